@@ -1,120 +1,163 @@
 """One emitter's receivers: indexing them, and finding those in a beam."""
 
 from math import sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from mapping.propagation import beams, tree
 from mapping.propagation.jit import inline
-from mapping.propagation.lanes import WIDTH, Lanes, bits, first_bit, lane, largest, load, maximum, smallest
-from mapping.propagation.model import CURVATURE, Batch, Floats, Record
+from mapping.propagation.lanes import (
+    WIDTH,
+    Lanes,
+    append,
+    bits,
+    count_bits,
+    gather,
+    largest,
+    load,
+    maximum,
+    minimum,
+    single,
+    store,
+    where,
+    whole,
+    write,
+)
+from mapping.propagation.model import CURVATURE, Batch, Record, Tree
 from mapping.propagation.workspace import Workspace
 
-_X, _Y, _LOWER, _UPPER, _SURE, _WALL = range(6)
+LOWEST, SURE, _HIGHEST = range(3)
+"""The values in the receivers' tree. The lowest elevation is negated."""
+
+SLOPE, DEPTH, WEIGHT, UPPER = range(4)
+"""The fields of `Workspace.hits`. `UPPER` is 1 if the path also reaches the second height."""
+
+
+class Target(NamedTuple):
+    """What is known of all an emitter's receivers together."""
+
+    spots: Tree
+    """Counted from the emitter."""
+    box: tuple[float, float, float, float]
+    lowest: float
+    highest: float
+    sure: float
+    source_z: float
 
 
 @inline
-def _spot_boxes(spots: Floats, group: int) -> tuple[Lanes, ...]:
-    x, y = load(spots, (group, _X, 0)), load(spots, (group, _Y, 0))
-    depth, sure = -load(spots, (group, _LOWER, 0)), load(spots, (group, _SURE, 0))
-    return x, y, x, y, depth, sure, sure
-
-
-_build_tree = tree.tree_builder(_spot_boxes)
-
-
-@inline
-def index_receivers(batch: Batch, first: int, count: int, work: Workspace) -> tuple[float, ...]:
-    """Index `count` pairs from `first` on.
-
-    Gives their box's centre and half-sizes, their lowest elevation, and their largest `sure`.
-    """
-    groups = (count + WIDTH - 1) // WIDTH
-    for i in range(groups * WIDTH):
-        pair = first + min(i, count - 1)
-        receiver = batch.receivers[batch.heard[pair]]
-        group, place = i // WIDTH, i % WIDTH
-        work.spots[group, _X, place], work.spots[group, _Y, place] = receiver.x, receiver.y
-        work.spots[group, _LOWER, place] = receiver.terrain + receiver.height[0]
-        work.spots[group, _UPPER, place] = receiver.terrain + receiver.height[1]
-        work.spots[group, _SURE, place] = batch.sure[pair]
-        work.spots[group, _WALL, place] = receiver.wall
-    _build_tree(work.spot_tree, work.spots, groups)
-    box = tree.node_boxes(work.spot_tree.nodes, 0)
-    west, south, east, north = smallest(box[0]), smallest(box[1]), largest(box[2]), largest(box[3])
-    return (
-        (west + east) / 2,
-        (south + north) / 2,
-        (east - west) / 2,
-        (north - south) / 2,
-        -largest(box[4]),
-        largest(box[5]),
+def index_receivers(batch: Batch, emitter: Record, first: int, count: int, work: Workspace) -> Target:
+    """Index `count` pairs from `first` on."""
+    leaves = -(-count // WIDTH)
+    for number in range(leaves):
+        leaf = work.spot_nodes[number]
+        write(leaf.half_x, single(0.0))
+        write(leaf.half_y, single(0.0))
+        store(leaf.values, (tree.VALUES - 1, 0), single(0.0))
+        for place in range(WIDTH):
+            i = min(number * WIDTH + place, count - 1)
+            receiver, spot = batch.receivers[batch.heard[first + i]], work.spots[i]
+            ground = receiver.terrain - emitter.z
+            spot.x, spot.y, spot.ground, spot.wall = receiver.x, receiver.y, ground, receiver.wall
+            spot.height0, spot.height1 = receiver.height[0], receiver.height[1]
+            spot.rise0, spot.rise1 = ground + receiver.height[0], ground + receiver.height[1]
+            spot.sure = batch.sure[first + i]
+            leaf.x[place], leaf.y[place] = receiver.x - emitter.x, receiver.y - emitter.y
+            leaf.values[LOWEST, place] = -receiver.terrain - receiver.height[0]
+            leaf.values[_HIGHEST, place] = receiver.terrain + max(receiver.height[0], receiver.height[1])
+            leaf.values[SURE, place] = spot.sure if i == number * WIDTH + place else tree.EMPTY
+    spots = Tree(work.spot_nodes, leaves, emitter.x, emitter.y, *tree.build(work.spot_nodes, leaves))
+    root = spots.nodes[spots.root]
+    lowest, highest = -largest(tree.value(root, LOWEST)), largest(tree.value(root, _HIGHEST))
+    return Target(
+        spots, tree.bounds(root, False), lowest, highest, largest(tree.value(root, SURE)), emitter.z
     )
 
 
 @inline
-def _holds_receiver(nodes: Floats, node: int, beam: Record, limits: tuple[float, ...]) -> Lanes:
-    inside, depth = tree.in_wedge(tree.centred_boxes(nodes, node), beam, 0.0)
-    length = maximum(depth * limits[0], beam.near)
-    lowest, sure = -tree.values(nodes, node)[0], tree.values(nodes, node)[1]
-    return (
-        inside
-        & (length * length < sure * beam.luck)
-        & (length * beam.need + lowest < beam.ceiling)
-        & (length * limits[1] + lowest < limits[2])
-        & (length * limits[3] + lowest < limits[4])
-    )
-
-
-_search = tree.tree_search(_holds_receiver)
+def seen_from(target: Target, index: Tree) -> tuple[float, float, float, float]:
+    """The receivers' box, counted as in another tree."""
+    x, y, half_x, half_y = target.box
+    return x + target.spots.x - index.x, y + target.spots.y - index.y, half_x, half_y
 
 
 @inline
-def find_receivers(beam: Record, source_z: float, count: int, work: Workspace) -> int:
-    """List in `work.hits` the receivers whose curved ray is below the top of each of the beam's walls.
+def furthest(target: Target, beam: Record) -> float:
+    """From the image source to the furthest corner of the receivers' box."""
+    x, y, half_x, half_y = target.box
+    dx, dy = abs(x + target.spots.x - beam.x) + half_x, abs(y + target.spots.y - beam.y) + half_y
+    return sqrt(dx * dx + dy * dy)
+
+
+@inline
+def _may_hear(node: Record, box: tree.Box, context: Any) -> Lanes:
+    wedge, secant, beam, parent, grandparent = context
+    length = maximum(-tree.box_into(box, wedge[3]) * secant, beam.near)
+    depth = tree.value(node, LOWEST)
+    return (
+        beams.boxes_in(box, wedge)
+        & (length * length < tree.value(node, SURE) * beam.luck)
+        & (length * beam.need - depth < beam.ceiling)
+        & (length * parent.need - depth < parent.ceiling)
+        & (length * grandparent.need - depth < grandparent.ceiling)
+    )
+
+
+@inline
+def _holds_receiver(node: Record, context: Any) -> Lanes:
+    return _may_hear(node, tree.boxes(node), context)
+
+
+_search = tree.tree_search(_holds_receiver, _holds_receiver)
+
+
+@inline
+def _below_the_walls(
+    work: Workspace, order: int, t: Lanes, u: Lanes, rises: tuple[Lanes, Lanes]
+) -> tuple[Lanes, Lanes]:
+    """Whether the curved ray to each height is below the top of every wall."""
+    room, secant = single(np.inf), sqrt(single(t * t) + 1.0)
+    for wall in work.chain[1 : order + 1]:
+        to_wall = 1.0 / single(t * wall.w1 + wall.w0)
+        room = minimum(single(t * wall.z1 + wall.z0) * u - (u - to_wall) * secant * CURVATURE, room)
+    return rises[0] < room, rises[1] < room
+
+
+@inline
+def find_receivers(beam: Record, target: Target, work: Workspace) -> int:
+    """List in `work.hits` the receivers that the beam's walls reflect to, and repeat the last eight times.
 
     Those on the last wall's own façade are left out, and so are the faint paths that are not drawn.
     """
     parent, grandparent = work.chain[max(beam.order - 1, 0)], work.chain[max(beam.order - 2, 0)]
-    limits = (
-        beams.least_secant(beam.low, beam.high),
-        parent.need,
-        parent.ceiling,
-        grandparent.need,
-        grandparent.ceiling,
-    )
-    first, last = _search(work.spot_tree, beam, limits, work.queue)
-    behind_wall = 1.0 + beams.skin(beam)
-    found = 0
-    for place in range(first, last):
-        group = work.queue[place]
-        u, v = beams.project(beam, load(work.spots, (group, _X, 0)), load(work.spots, (group, _Y, 0)))
+    secant = beams.least_secant(single(beam.low), single(beam.high))
+    context = beams.wedge_of(beam, target.spots, 0.0), secant, beam, parent, grandparent
+    first, last = _search(target.spots, context, work.queue)
+    if first == last:
+        return 0
+    behind_wall, spots, found = 1.0 + beams.skin(beam), work.spots, 0
+    last_ray = (beam.high - beam.middle) * (1.0 - 2.0**-22)  # rounding must not take a ray out of its beam
+    for place in range(first, last, WIDTH):
+        picks = load(work.queue, (place,))
+        u, v = beams.project(beam, gather(spots.x, picks), gather(spots.y, picks))
         t = v / u + beams.TIE_BREAK
-        lower = bits(
+        chosen = bits(
             (u > 0.0) & (t >= beam.low) & (t < beam.high) & ((t * beam.w1 + beam.w0) * u > behind_wall)
         )
-        squared, sure = u * u + v * v, load(work.spots, (group, _SURE, 0))
-        lower &= bits((squared < sure * beam.luck) & (load(work.spots, (group, _WALL, 0)) != beam.wall))
-        if not lower:
-            continue
-        upper, weight = lower, maximum(squared / (sure * beam.importance), 1.0)
-        secant = sqrt(t * t + 1.0)
-        for order in range(1, beam.order + 1):
-            wall = work.chain[order]
-            depth = 1.0 / (t * wall.w1 + wall.w0)
-            top = (t * wall.z1 + wall.z0) * depth
-            room = (top - source_z) * u - depth * (u - depth) * secant * CURVATURE
-            lower &= bits((load(work.spots, (group, _LOWER, 0)) - source_z) * depth < room)
-            upper &= bits((load(work.spots, (group, _UPPER, 0)) - source_z) * depth < room)
-        while lower:
-            i = first_bit(lower)
-            lower &= lower - 1
-            if group * WIDTH + i < count:
-                hit = work.hits[found]
-                hit.t, hit.u, hit.spot, hit.weight = (
-                    lane(t, i),
-                    lane(u, i),
-                    group * WIDTH + i,
-                    lane(weight, i),
-                )
-                hit.heights = 1 + ((upper >> i) & 1)
-                found += 1
+        squared, sure = single(u * u + v * v), gather(spots.sure, picks)
+        rises = gather(spots.rise0, picks), gather(spots.rise1, picks)
+        lower, upper = _below_the_walls(work, beam.order, t, single(u), rises)
+        chosen &= bits(lower & (squared < sure * beam.luck) & (gather(spots.wall, picks) != beam.wall))
+        chosen &= tree.in_use(last - place)
+        append(work.hits, (SLOPE, found), minimum(single(t - beam.middle), last_ray), chosen)
+        append(work.hits, (DEPTH, found), single(u), chosen)
+        append(work.hits, (WEIGHT, found), maximum(squared / (sure * beam.importance), 1.0), chosen)
+        append(work.hits, (UPPER, found), where(upper & (rises[0] != rises[1]), single(1.0), 0.0), chosen)
+        append(work.hit_spots, (found,), picks, chosen)
+        found += count_bits(chosen)
+    if found:
+        for field in range(UPPER + 1):
+            store(work.hits, (field, found), single(work.hits[field, found - 1]))
+        store(work.hit_spots, (found,), whole(work.hit_spots[found - 1]))
     return found

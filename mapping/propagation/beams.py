@@ -7,34 +7,34 @@ four numbers, and a ray finds its crossings with no geometry at all.
 """
 
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mapping.propagation import tree
 from mapping.propagation.jit import inline
-from mapping.propagation.lanes import Lanes, load
-from mapping.propagation.model import Floats, Record
+from mapping.propagation.lanes import Lanes, double, gather, maximum, minimum, where
+from mapping.propagation.model import Record, Records, Tree
 
 BEAM = np.dtype(
     [
         *[(name, "f8") for name in ("x", "y", "ux", "uy", "vx", "vy")],  # the image source and its axes
         *[(name, "f8") for name in ("low", "high")],  # low ≤ t < high
-        *[
-            (name, "f8") for name in ("w0", "w1", "z0", "z1")
-        ],  # the last wall: 1/u = w0 + w1·t, top/u likewise
-        ("near", "f8"),  # no ray meets the last wall sooner
-        ("reach", "f8"),  # a longer path would pass over one of the walls
-        *[
-            (name, "f8") for name in ("need", "ceiling")
-        ],  # the last wall reflects only if zr + need·ℓ < ceiling
+        ("middle", "f8"),  # in float32, t is counted from here
+        # The last wall: 1/u = w0 + w1·t, and top/u likewise, the top being its height above the source.
+        *[(name, "f8") for name in ("w0", "w1", "z0", "z1")],
         ("far", "f8"),  # the depth to which its edges are needed
-        *[(name, "f8") for name in ("rho", "importance", "luck", "shade")],
-        ("order", "i8"),
-        ("wall", "i8"),
-        ("seed", "u8"),
-        ("spans", "i8", (2, 2)),  # where its two lists of edges start and end
-    ]
+        ("near", "f4"),  # no ray meets the last wall sooner
+        ("reach", "f4"),  # a longer path would pass over one of the walls
+        *[
+            (name, "f4") for name in ("need", "ceiling")
+        ],  # the last wall reflects only if zr + need·ℓ < ceiling
+        *[(name, "f4") for name in ("rho", "importance", "luck", "shade")],
+        *[(name, "i4") for name in ("order", "wall", "seed")],
+        ("seen", "i4"),  # where its edges end in `Workspace.seen`
+        ("spans", "i4", (2, 2)),  # where its two lists of edges start and end
+    ],
+    align=True,
 )
 
 TIE_BREAK = 1e-7
@@ -49,6 +49,21 @@ TOUCHING = 1e-3
 _UNBOUNDED = 1e7
 
 
+class Sight(NamedTuple):
+    """Eight edges as a beam sees them, in float64. One with low ≥ high is not in the beam."""
+
+    low: Lanes
+    high: Lanes
+    w0: Lanes
+    w1: Lanes
+    z0: Lanes
+    z1: Lanes
+
+
+Wedge = tuple[tree.Plane, tree.Plane, tree.Plane, tree.Plane]
+"""A beam's two sides, its wall, and the plane u ≤ 0, into which a box reaches by minus its least depth."""
+
+
 @inline
 def open_quadrant(beam: Record, emitter: Record, quadrant: int) -> None:
     """A quarter of the source's own rays. The axes are exact, so the four leave no gap."""
@@ -57,34 +72,27 @@ def open_quadrant(beam: Record, emitter: Record, quadrant: int) -> None:
     beam.low, beam.high, beam.w0, beam.w1, beam.z0, beam.z1 = -1.0, 1.0, 1e12, 0.0, 0.0, 0.0
     beam.near, beam.reach, beam.rho, beam.order, beam.wall = 0.0, _UNBOUNDED, 1.0, 0, -2
     beam.need, beam.ceiling = 0.0, np.inf
-    beam.seed, beam.importance, beam.luck, beam.shade = emitter.seed, np.inf, np.inf, 1.0
+    beam.seed, beam.importance, beam.luck, beam.shade = emitter.seed >> np.uint64(32), np.inf, np.inf, 1.0
 
 
 @inline
-def project(beam: Record, x: Any, y: Any) -> tuple[Any, Any]:
+def project(beam: Record, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
     dx, dy = x - beam.x, y - beam.y
     return dx * beam.ux + dy * beam.uy, dx * beam.vx + dy * beam.vy
 
 
 @inline
-def direction(beam: Record, t: float, secant: float) -> tuple[float, float]:
-    """The way that a ray runs on the map along this beam's leg. `secant` is √(1 + t²)."""
-    cosine = 1.0 / secant
-    return (beam.ux + t * beam.vx) * cosine, (beam.uy + t * beam.vy) * cosine
+def least_secant(low: Lanes, high: Lanes) -> Lanes:
+    nearest = maximum(maximum(low, -high), 0.0)
+    return sqrt(nearest * nearest + 1.0)
 
 
 @inline
-def least_secant(low: float, high: float) -> float:
-    return 1.0 if low < 0.0 < high else sqrt(1.0 + min(low * low, high * high))
-
-
-@inline
-def clip(low: float, high: float, p: float, q: float) -> tuple[float, float]:
-    """The part of an interval of t in which p + q·t > 0. It is empty if low ≥ high."""
+def clip(low: Lanes, high: Lanes, p: Lanes, q: Lanes) -> tuple[Lanes, Lanes]:
+    """The part of an interval of t in which p + q·t > 0."""
     root = -p / q
-    low = max(low, root) if q > 0.0 else low
-    high = min(high, root) if q < 0.0 else high
-    return low, (low if q == 0.0 and p <= 0.0 else high)
+    low, high = where(q > 0.0, maximum(root, low), low), where(q < 0.0, minimum(root, high), high)
+    return low, where((q == 0.0) & (p <= 0.0), low, high)
 
 
 @inline
@@ -94,60 +102,74 @@ def skin(beam: Record) -> float:
 
 
 @inline
-def edges_in_beam(ends: Floats, group: int, beam: Record, far: float) -> tuple[Lanes, Lanes]:
-    """Which of eight edges may cross the beam, and which have the image source on their outer side."""
-    u0, v0 = project(beam, load(ends, (group, 0, 0)), load(ends, (group, 1, 0)))
-    u1, v1 = project(beam, load(ends, (group, 2, 0)), load(ends, (group, 3, 0)))
-    inside = (
-        ((v0 >= u0 * beam.low) | (v1 >= u1 * beam.low))
-        & ((v0 <= u0 * beam.high) | (v1 <= u1 * beam.high))
-        & ((u0 * beam.w0 + v0 * beam.w1 > 1.0) | (u1 * beam.w0 + v1 * beam.w1 > 1.0))
-        & ((u0 < far) | (u1 < far))
-    )
-    return inside, (u0 * v1 - u1 * v0) * (beam.ux * beam.vy - beam.uy * beam.vx) < 0.0
+def edge_ends(edges: Records, picks: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    return gather(edges.x0, picks), gather(edges.y0, picks), gather(edges.x1, picks), gather(edges.y1, picks)
 
 
 @inline
-def see(edge: Record, beam: Record, beyond: float) -> tuple[float, float, float, float, float, float, bool]:
-    """An edge as the beam sees it behind its wall: low, high, w0, w1, z0, z1, and whether rays enter there.
-
-    `beyond` is 1 − `skin(beam)`.
-    """
-    u0, v0 = project(beam, edge.x0, edge.y0)
-    u1, v1 = project(beam, edge.x1, edge.y1)
+def see(
+    beam: Record, ends: tuple[Lanes, ...], tops: tuple[Lanes, Lanes], beyond: float
+) -> tuple[Sight, Lanes]:
+    """Edges behind the beam's wall, and whether rays enter there. `beyond` is 1 − `skin(beam)`."""
+    u0, v0 = project(beam, ends[0], ends[1])
+    u1, v1 = project(beam, ends[2], ends[3])
     cross = u0 * v1 - u1 * v0
-    sign = 1.0 if cross > 0.0 else -1.0
-    low, high = clip(beam.low, beam.high, -sign * v0, sign * u0)
+    sign = where(cross > 0.0, double(1.0), -1.0)
+    low, high = clip(double(beam.low), double(beam.high), -sign * v0, sign * u0)
     low, high = clip(low, high, sign * v1, -sign * u1)
     scale = 1.0 / cross
     w0, w1 = (v1 - v0) * scale, (u0 - u1) * scale
     low, high = clip(low, high, beam.w0 * beyond - w0, beam.w1 * beyond - w1)
-    z0, z1 = (edge.top0 * v1 - edge.top1 * v0) * scale, (edge.top1 * u0 - edge.top0 * u1) * scale
+    z0, z1 = (tops[0] * v1 - tops[1] * v0) * scale, (tops[1] * u0 - tops[0] * u1) * scale
     enters = cross * (beam.ux * beam.vy - beam.uy * beam.vx) < 0.0
-    return low, (high if cross != 0.0 else low), w0, w1, z0, z1, enters
+    return Sight(low, where(cross != 0.0, high, low), w0, w1, z0, z1), enters
 
 
 @inline
-def mirror(child: Record, parent: Record, edge: Record) -> None:
-    """Give `child` the parent's image source and axes, mirrored in the edge."""
-    nx, ny = edge.y1 - edge.y0, edge.x0 - edge.x1
+def mirrored(beam: Record, ends: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
+    """The beam's image source and axes, mirrored in each edge."""
+    nx, ny = ends[3] - ends[1], ends[0] - ends[2]
     scale = 2.0 / (nx * nx + ny * ny)
-    shift = scale * ((parent.x - edge.x0) * nx + (parent.y - edge.y0) * ny)
-    along_u, along_v = scale * (parent.ux * nx + parent.uy * ny), scale * (parent.vx * nx + parent.vy * ny)
-    child.x, child.y = parent.x - shift * nx, parent.y - shift * ny
-    child.ux, child.uy = parent.ux - along_u * nx, parent.uy - along_u * ny
-    child.vx, child.vy = parent.vx - along_v * nx, parent.vy - along_v * ny
+    shift = scale * ((beam.x - ends[0]) * nx + (beam.y - ends[1]) * ny)
+    along_u, along_v = scale * (beam.ux * nx + beam.uy * ny), scale * (beam.vx * nx + beam.vy * ny)
+    return (
+        beam.x - shift * nx,
+        beam.y - shift * ny,
+        beam.ux - along_u * nx,
+        beam.uy - along_u * ny,
+        beam.vx - along_v * nx,
+        beam.vy - along_v * ny,
+    )
 
 
 @inline
-def distance_to_box(beam: Record, box: tuple[float, float, float, float]) -> float:
-    """From the image source to the furthest corner of a box given by its centre and half-sizes."""
-    return sqrt((abs(box[0] - beam.x) + box[2]) ** 2 + (abs(box[1] - beam.y) + box[3]) ** 2)
+def wedge_from(frame: tuple[Any, ...], rays: tuple[Any, ...], index: Tree, margin: float) -> Wedge:
+    """`frame` is an image source and its axes; `rays` is low, high, w0 and w1. Either may be lanes."""
+    x, y, ux, uy, vx, vy = frame
+    low, high, w0, w1 = rays
+    x, y = x - index.x, y - index.y
+    within = tree.leeway(index, x, y) + margin
+    return (
+        tree.plane(vx - low * ux, vy - low * uy, 0.0, x, y, within),
+        tree.plane(high * ux - vx, high * uy - vy, 0.0, x, y, within),
+        tree.plane(w0 * ux + w1 * vx, w0 * uy + w1 * vy, 1.0, x, y, within),
+        tree.plane(-ux, -uy, 0.0, x, y, within),
+    )
 
 
-def _near_beam(nodes: Floats, node: int, beam: Record, far: float) -> Lanes:
-    inside, depth = tree.in_wedge(tree.centred_boxes(nodes, node), beam, 0.0)
-    return inside & (depth <= far)
+@inline
+def wedge_of(beam: Record, index: Tree, margin: float) -> Wedge:
+    frame = beam.x, beam.y, beam.ux, beam.uy, beam.vx, beam.vy
+    return wedge_from(frame, (beam.low, beam.high, beam.w0, beam.w1), index, margin)
 
 
-search_beam = tree.tree_search(inline(_near_beam))
+@inline
+def boxes_in(box: tree.Box, wedge: Wedge) -> Lanes:
+    sides = minimum(tree.box_into(box, wedge[0]), tree.box_into(box, wedge[1]))
+    return minimum(sides, tree.box_into(box, wedge[2])) >= 0.0
+
+
+@inline
+def items_in(item: tree.Box, wedge: Wedge) -> Lanes:
+    sides = minimum(tree.item_into(item, wedge[0]), tree.item_into(item, wedge[1]))
+    return minimum(sides, tree.item_into(item, wedge[2])) >= 0.0

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Integers = NDArray[np.int64]
+Wholes = NDArray[np.int32]
 Records = NDArray[Any]
 Record = Any
 
@@ -64,10 +65,15 @@ PATH = np.dtype(
 class Tree(NamedTuple):
     """An eight-way tree of boxes over items that lie in an order which keeps neighbours together."""
 
-    nodes: Floats
-    """[node, field, child]. The root is node 0."""
-    children: Integers
-    """Each node's first child: a node, or, as ~n, the n-th group of eight items."""
+    nodes: Records
+    """The leaves first, then each level above them."""
+    leaves: int
+    x: float
+    y: float
+    """Its places are counted from here."""
+    root: int
+    size: float
+    """No item is further from x, y."""
 
 
 class Relief(NamedTuple):
@@ -86,11 +92,11 @@ PEAK_BLOCK = 16
 
 class Geometry(NamedTuple):
     edges: Records
-    ends: Floats
-    """[group, field, edge]: what a search needs of eight edges at a time."""
     tree: Tree
     hulls: Floats
-    """[x or y, corner], each block's corners padded to a multiple of eight."""
+    """[x or y, corner], block after block."""
+    corners: Singles
+    """The same, each counted from its block's first. The largest block fits in after any other's start."""
     relief: Relief
 
 

@@ -7,158 +7,202 @@ need = 1/16 − (T − zs)/d₁ the rule reads zr + need·d₂ < T, and an edge'
 """
 
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mapping.propagation import beams, thinning, tree
-from mapping.propagation.geometry import FLOOR_SLOPES, FLOORS, TWO_SIDED, edge_ends, edge_values
+from mapping.propagation import audience, beams, thinning, tree
+from mapping.propagation.audience import Target
+from mapping.propagation.geometry import FLOOR_SLOPES, GENTLE_FLOOR, REFLECTING_TOP, STEEP_FLOOR
 from mapping.propagation.jit import inline
 from mapping.propagation.lanes import (
     WIDTH,
     Lanes,
     bits,
     first_bit,
+    gather,
     lane,
-    largest,
     load,
     maximum,
     minimum,
+    read,
     single,
     where,
 )
-from mapping.propagation.model import CURVATURE, Floats, Geometry, Record
+from mapping.propagation.model import CURVATURE, Geometry, Record
 from mapping.propagation.workspace import Workspace
 
 
-@inline
-def _floor_weights(need: float, lowest: float) -> tuple[float, float, float]:
-    """A floor for this slope is at least the first, plus the others times the floors for `FLOOR_SLOPES`.
+class _Search(NamedTuple):
+    """Places are counted as in the edges' tree."""
 
-    It is concave in the slope, so a straight line between two known slopes stays below it.
+    wedge: beams.Wedge
+    source: tuple[float, float, float, float]
+    receivers: tuple[float, float, float, float]
+    beam: Record
+    target: Target
+    last_wall: tuple[Lanes, ...]
+    wall_before: tuple[Lanes, ...]
+
+
+class _Walls(NamedTuple):
+    """Bounds on what eight walls can reflect."""
+
+    near: Lanes
+    need: Lanes
+    ceiling: Lanes
+    depth: Lanes
+    window: tree.Box
+    """The part of the wall that the beam meets, counted from the emitter."""
+
+
+@inline
+def _chain_limit(wall: Record, lowest: float) -> tuple[Lanes, ...]:
+    """A path goes on by a new wall only if (d₁, its two floors) · (the first three) < the last.
+
+    A floor is concave in its slope, so a straight line between two known slopes stays below it.
     """
-    gentle, steep = FLOOR_SLOPES
-    if need < gentle:
-        return lowest * (1.0 - need / gentle), need / gentle, 0.0
-    share = min((need - gentle) / (steep - gentle), 1.0)
-    return 0.0, 1.0 - share, share
+    need = single(wall.need)
+    gentle = minimum(need * (1.0 / FLOOR_SLOPES[0]), 1.0)
+    steep = minimum(maximum(need - FLOOR_SLOPES[0], 0.0) * (1.0 / (FLOOR_SLOPES[1] - FLOOR_SLOPES[0])), 1.0)
+    return need, gentle - steep, steep, wall.ceiling - (1.0 - gentle) * lowest
 
 
 @inline
-def _chain_limit(wall: Record, lowest: float) -> tuple[float, float, float, float]:
-    base, gentle, steep = _floor_weights(wall.need, lowest)
-    return wall.need, gentle, steep, wall.ceiling - base
-
-
-@inline
-def _may_reflect(
-    box: tuple[Lanes, ...], values: tuple[Lanes, ...], beam: Record, context: Any
-) -> tuple[Lanes, Lanes]:
+def _may_reflect(node: Record, box: tree.Box, search: _Search) -> tuple[Lanes, Lanes]:
     """Whether a wall in each box could reflect a path that the earlier ones do, and its least length."""
-    ends, last, before_last = context
-    top, gentle, steep = single(values[0]), -single(values[1]), -single(values[2])
-    d1 = maximum(tree.gap(box, beam.x, beam.y, 0.0, 0.0), beam.near)
-    d2 = tree.gap(box, ends[0], ends[1], ends[2], ends[3])
-    over_receiver, over_source = maximum(top - ends[4], 0.0), maximum(top - ends[6], 0.0)
+    beam, last, before = search.beam, search.last_wall, search.wall_before
+    top, gentle, steep = (
+        tree.value(node, REFLECTING_TOP),
+        -tree.value(node, GENTLE_FLOOR),
+        -tree.value(node, STEEP_FLOOR),
+    )
+    d1, d2 = maximum(tree.gap(box, search.source), beam.near), tree.gap(box, search.receivers)
+    over_receiver = maximum(top - search.target.lowest, 0.0)
+    over_source = maximum(top - search.target.source_z, 0.0)
     return (
         (over_source * d2 + over_receiver * d1 > d1 * d2 * CURVATURE)
         & (d1 + d2 < beam.reach)
         & ((gentle < top) | (over_source > d1 * (CURVATURE - FLOOR_SLOPES[0])))
+        & ((steep < top) | (over_source > 0.0))
         & (d1 * last[0] + gentle * last[1] + steep * last[2] < last[3])
-        & (d1 * before_last[0] + gentle * before_last[1] + steep * before_last[2] < before_last[3])
+        & (d1 * before[0] + gentle * before[1] + steep * before[2] < before[3])
     ), d1 + d2
 
 
 @inline
-def _holds_reflector(nodes: Floats, node: int, beam: Record, context: Any) -> Lanes:
-    box = tree.centred_boxes(nodes, node)
-    return tree.in_wedge(box, beam, 0.0)[0] & _may_reflect(box, tree.values(nodes, node), beam, context)[0]
-
-
-_search = tree.tree_search(_holds_reflector)
+def _holds_reflector(node: Record, search: _Search) -> Lanes:
+    box = tree.boxes(node)
+    return beams.boxes_in(box, search.wedge) & _may_reflect(node, box, search)[0]
 
 
 @inline
-def _reach(child: Record, parent_reach: float, window: tuple[float, ...], spots: Floats) -> float:
-    """The longest path by the child's wall to any of the largest boxes of receivers; 0 if there is none."""
-    boxes, values = tree.centred_boxes(spots, 0), tree.values(spots, 0)
-    longest = minimum(sqrt(single(values[1] * child.luck)), parent_reach)
-    if child.need > 0.0:
-        longest = minimum(longest, single(values[0] + child.ceiling) * (1.0 / child.need))
-    shortest = tree.gap(boxes, window[0], window[1], window[2], window[3]) + child.near
-    return largest(where((shortest < longest) & (boxes[2] > 0.0), longest * 1.001, 0.0))
+def _is_reflector(leaf: Record, search: _Search) -> Lanes:
+    x, y, half_x, half_y = item = tree.boxes(leaf)
+    possible, least = _may_reflect(leaf, (x, y, abs(half_x), abs(half_y)), search)
+    dx, dy = x - search.source[0], y - search.source[1]
+    facing = dx * half_y - dy * half_x < (abs(half_x) + abs(half_y)) * tree.SLACK
+    luck = thinning.draw_children(search.beam, read(leaf.seed), read(leaf.rho))[2]
+    return (
+        beams.items_in(item, search.wedge)
+        & possible
+        & (facing | (read(leaf.two_sided) != 0))
+        & (least * least <= luck * search.target.sure)
+    )
+
+
+_search = tree.tree_search(_holds_reflector, _is_reflector)
 
 
 @inline
-def _reflect(
-    child: Record,
-    beam: Record,
-    edge: Record,
-    floors: tuple[float, float],
-    ends: tuple[float, ...],
-    spots: Floats,
-    least: float,
-) -> float:
-    """Make `child` the beam's reflection in the edge. Gives the wall's greatest depth; 0 if of no use."""
-    thinning.draw_child(child, beam, edge)
-    if ends[5] * child.luck < least * least:
-        return 0.0
-    low, high, w0, w1, z0, z1, _ = beams.see(edge, beam, 1.0 - beams.skin(beam))
-    if low >= high or w0 * w0 + w1 * w1 > beams.TOUCHING**-2:
-        return 0.0
-    u0, u1 = 1.0 / (w0 + w1 * low), 1.0 / (w0 + w1 * high)
-    nearest = min(u0, u1) * beams.least_secant(low, high)
-    furthest = sqrt(max(u0 * u0 * (1.0 + low * low), u1 * u1 * (1.0 + high * high)))
-    top = max(edge.top0, edge.top1)
-    need = max(CURVATURE - (top - ends[6]) / (nearest if top > ends[6] else furthest), 0.0)
-    base, gentle, steep = _floor_weights(need, ends[4])
-    if need > 0.0 and base + gentle * floors[0] + steep * floors[1] >= top:
-        return 0.0
-    child.near, child.need = nearest, need
-    child.ceiling = top + need * furthest + tree.SLACK if need > 0.0 else np.inf
-    x0, y0 = u0 * (beam.ux + low * beam.vx), u0 * (beam.uy + low * beam.vy)
-    x1, y1 = u1 * (beam.ux + high * beam.vx), u1 * (beam.uy + high * beam.vy)
-    window = beam.x + (x0 + x1) / 2, beam.y + (y0 + y1) / 2, abs(x1 - x0) / 2, abs(y1 - y0) / 2
-    child.reach = _reach(child, beam.reach, window, spots)
-    if child.reach <= 0.0:
-        return 0.0
-    beams.mirror(child, beam, edge)
-    child.low, child.high, child.w0, child.w1, child.z0, child.z1 = low, high, w0, w1, z0, z1
-    child.rho, child.order, child.wall = beam.rho * edge.value, beam.order + 1, edge.wall
-    return max(u0, u1)
+def _walls(beam: Record, sight: beams.Sight, over_source: Lanes, target: Target) -> _Walls:
+    low, high = single(sight.low), single(sight.high)
+    u0, u1 = 1.0 / single(sight.w0 + sight.w1 * sight.low), 1.0 / single(sight.w0 + sight.w1 * sight.high)
+    nearest = minimum(u0, u1) * beams.least_secant(low, high) * (1.0 - 1e-6)
+    furthest = sqrt(maximum(u0 * u0 * (1.0 + low * low), u1 * u1 * (1.0 + high * high)))
+    need = maximum(CURVATURE - over_source / where(over_source > 0.0, nearest, furthest), 0.0)
+    ceiling = where(need > 0.0, over_source + need * furthest + (target.source_z + tree.SLACK), np.inf)
+    x0, y0 = u0 * (low * beam.vx + beam.ux), u0 * (low * beam.vy + beam.uy)
+    x1, y1 = u1 * (high * beam.vx + beam.ux), u1 * (high * beam.vy + beam.uy)
+    x, y = (x0 + x1) * 0.5 + (beam.x - target.spots.x), (y0 + y1) * 0.5 + (beam.y - target.spots.y)
+    return _Walls(nearest, need, ceiling, maximum(u0, u1), (x, y, abs(x1 - x0) * 0.5, abs(y1 - y0) * 0.5))
+
+
+@inline
+def _reach(beam: Record, walls: _Walls, luck: Lanes, wedge: Any, is_last: bool, target: Target) -> Lanes:
+    """The longest path by each wall to any of the largest boxes of receivers; 0 if there is none."""
+    root, reach, per_need = target.spots.nodes[target.spots.root], single(0.0), 1.0 / walls.need
+    for i in range(WIDTH):
+        if root.half_x[i] < 0.0:
+            break
+        box = root.x[i], root.y[i], root.half_x[i], root.half_y[i]
+        longest = minimum(sqrt(luck * root.values[audience.SURE, i]), beam.reach)
+        longest = minimum((walls.ceiling + root.values[audience.LOWEST, i]) * per_need, longest)
+        possible = tree.gap(walls.window, box) + walls.near < longest
+        longest = where(possible, longest * 1.001, 0.0)
+        if is_last:
+            longest = where(beams.boxes_in(box, wedge), longest, 0.0)
+        reach = maximum(longest, reach)
+    return reach
 
 
 @inline
 def push_reflections(
-    geometry: Geometry, beam: Record, ends: tuple[float, ...], work: Workspace, pending: int
-) -> tuple[int, float]:
-    """Add the beam's reflections to `work.pending`. Gives its new length, and the depth of the last wall.
+    geometry: Geometry, beam: Record, target: Target, is_last: bool, work: Workspace, pending: int
+) -> int:
+    """Add the beam's reflections to `work.pending`, give its new length, and see that `far` takes them in.
 
-    `ends` is the receivers' centred box, their lowest elevation and largest `sure`, and the source's z.
+    `is_last` says that the new beams are not reflected again.
     """
-    context = ends, _chain_limit(beam, ends[4]), _chain_limit(work.chain[max(beam.order - 1, 0)], ends[4])
-    first, last = _search(geometry.tree, beam, context, work.queue)
-    far, table = 0.0, geometry.ends
-    for place in range(first, last):
-        group = work.queue[place]
-        inside, facing = beams.edges_in_beam(table, group, beam, beam.reach)
-        found = bits(inside & (facing | (load(table, (group, TWO_SIDED, 0)) > 0.0)))
+    index, edges = geometry.tree, geometry.edges
+    search = _Search(
+        beams.wedge_of(beam, index, 0.0),
+        (beam.x - index.x, beam.y - index.y, 0.0, 0.0),
+        audience.seen_from(target, index),
+        beam,
+        target,
+        _chain_limit(beam, target.lowest),
+        _chain_limit(work.chain[max(beam.order - 1, 0)], target.lowest),
+    )
+    first, last = _search(index, search, work.queue)
+    beyond = 1.0 - beams.skin(beam)
+    for place in range(first, last, WIDTH):
+        picks = load(work.queue, (place,))
+        ends = beams.edge_ends(edges, picks)
+        tops = gather(edges.top0, picks) - target.source_z, gather(edges.top1, picks) - target.source_z
+        sight, enters = beams.see(beam, ends, tops, beyond)
+        found = bits(enters) | bits(gather(edges.two_sided, picks) != 0)
+        found &= bits(
+            (sight.low < sight.high) & (sight.w0 * sight.w0 + sight.w1 * sight.w1 <= beams.TOUCHING**-2)
+        )
+        found &= tree.in_use(last - place)
         if not found:
             continue
-        x0, y0, x1, y1 = edge_ends(table, group)
-        boxes = (x0 + x1) * 0.5, (y0 + y1) * 0.5, abs(x1 - x0) * 0.5, abs(y1 - y0) * 0.5
-        possible, least = _may_reflect(boxes, edge_values(table, group), beam, context)
-        found &= bits(possible)
+        rho = gather(edges.value, picks)
+        seed, importance, luck = thinning.draw_children(beam, gather(edges.seed, picks), rho)
+        walls, frame = (
+            _walls(beam, sight, single(maximum(tops[0], tops[1])), target),
+            beams.mirrored(beam, ends),
+        )
+        wedge = beams.wedge_from(frame, sight[:4], target.spots, 0.0)
+        reach = _reach(beam, walls, luck, wedge, is_last, target)
+        found &= bits(reach > 0.0)
         while found:
             i = first_bit(found)
             found &= found - 1
-            edge, floors = (
-                geometry.edges[group * WIDTH + i],
-                (-table[group, FLOORS, i], -table[group, FLOORS + 1, i]),
+            child = work.pending[pending]
+            child.x, child.y, child.ux = lane(frame[0], i), lane(frame[1], i), lane(frame[2], i)
+            child.uy, child.vx, child.vy = lane(frame[3], i), lane(frame[4], i), lane(frame[5], i)
+            child.low, child.high, child.w0 = lane(sight.low, i), lane(sight.high, i), lane(sight.w0, i)
+            child.w1, child.z0, child.z1 = lane(sight.w1, i), lane(sight.z0, i), lane(sight.z1, i)
+            child.near, child.need, child.ceiling = (
+                lane(walls.near, i),
+                lane(walls.need, i),
+                lane(walls.ceiling, i),
             )
-            depth = _reflect(
-                work.pending[pending], beam, edge, floors, ends, work.spot_tree.nodes, lane(least, i)
-            )
-            pending += depth > 0.0
-            far = max(far, depth)
-    return pending, far
+            child.seed, child.importance, child.luck = lane(seed, i), lane(importance, i), lane(luck, i)
+            child.reach, child.rho, child.shade = lane(reach, i), beam.rho * lane(rho, i), beam.shade
+            child.order, child.wall = beam.order + 1, edges[work.queue[place + i]].wall
+            beam.far = max(beam.far, lane(walls.depth, i))
+            pending += 1
+    return pending

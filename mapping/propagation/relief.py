@@ -1,104 +1,181 @@
-"""The ridges of the terrain along a path."""
+"""The ridges of the terrain along eight paths."""
+
+from math import floor as scalar_floor
+from typing import NamedTuple
 
 import numpy as np
 
-from mapping.propagation import beams
+from mapping.propagation import beams, profile
 from mapping.propagation.jit import inline
-from mapping.propagation.model import CURVATURE, PEAK_BLOCK, Relief
-from mapping.propagation.profile import Path
+from mapping.propagation.lanes import (
+    Lanes,
+    bits,
+    floor,
+    gather,
+    maximum,
+    minimum,
+    read,
+    single,
+    where,
+    whole,
+    write,
+)
+from mapping.propagation.model import CURVATURE, PEAK_BLOCK, Record, Relief
+from mapping.propagation.profile import Paths
 from mapping.propagation.workspace import MAX_RIDGES, Workspace
 
-AT, TOP, HEIGHT, _SCORE = range(4)
-"""A ridge's distance, its top above the source, and its height above the line between the two grounds."""
-
 LEAST_RIDGE = 1.0
+_NONE = -1e30
+
+
+class _Axis(NamedTuple):
+    """A leg is `start + step · distance` cells from the cell `base`, near the emitter."""
+
+    start: Lanes
+    step: Lanes
+    per_step: Lanes
+    sign: Lanes
+    base: int
+    last: int
+    """The raster's last line."""
+
+
+_Crest = tuple[Lanes, Lanes, Lanes]
+"""The score, distance and top of a ridge's best point so far."""
 
 
 @inline
-def _first_line(position: float, step: float, start: float) -> tuple[float, float]:
-    """The distance to the first raster line after the distance `start`, and the distance between lines.
-
-    The path is at `position + step·distance`, in cells.
-    """
-    if abs(step) < 1e-12:
-        return 1e30, 0.0
-    apart = 1.0 / step
-    return (np.floor(position + step * start) + (step > 0.0) - position) * apart, abs(apart)
+def _axis(emitter: float, leg: float, step: Lanes, size: int) -> _Axis:
+    base = scalar_floor(emitter)
+    step = where(abs(step) < 1e-12, 1e-12, step)
+    return _Axis(single(leg - base), step, 1.0 / step, where(step > 0.0, single(1.0), -1.0), base, size - 2)
 
 
 @inline
-def _elevation(relief: Relief, column: float, row: float) -> float:
-    """Bilinear, and beyond the raster as at its edge. The raster has at least two rows and columns."""
-    rows, columns = relief.values.shape
-    column, row = min(max(column, 0.0), columns - 1.000001), min(max(row, 0.0), rows - 1.000001)
-    i, j = np.uint64(np.int64(row)), np.uint64(np.int64(column))
-    one = np.uint64(1)
-    across, down = column - np.int64(j), row - np.int64(i)
-    upper = relief.values[i, j] + across * (relief.values[i, j + one] - relief.values[i, j])
-    lower = relief.values[i + one, j] + across * (relief.values[i + one, j + one] - relief.values[i + one, j])
-    return upper + down * (lower - upper)
+def _line_after(axis: _Axis, at: Lanes) -> Lanes:
+    return floor(axis.start + axis.step * at) + maximum(axis.sign, 0.0)
 
 
 @inline
-def _peak_near(relief: Relief, column: float, row: float) -> float:
-    rows, columns = relief.peaks.shape
-    return relief.peaks[
-        min(max(int(row / PEAK_BLOCK), 0), rows - 1), min(max(int(column / PEAK_BLOCK), 0), columns - 1)
-    ]
+def _cell(axis: _Axis, place: Lanes) -> tuple[Lanes, Lanes]:
+    """The line before a place and the share of a cell from there. Beyond the raster is as at its edge."""
+    place = minimum(maximum(place, -axis.base), axis.last - axis.base)
+    line = floor(place)
+    return whole(line) + axis.base, place - line
+
+
+@inline
+def _peak_near(relief: Relief, columns: _Axis, rows: _Axis, at: Lanes) -> Lanes:
+    column, row = (
+        _cell(columns, columns.start + columns.step * at)[0],
+        _cell(rows, rows.start + rows.step * at)[0],
+    )
+    column, row = whole(single(column) * (1 / PEAK_BLOCK)), whole(single(row) * (1 / PEAK_BLOCK))
+    return gather(relief.peaks[0], row * relief.peaks.shape[1] + column)
+
+
+@inline
+def _on_line(
+    relief: Relief, column: tuple[Lanes, Lanes], row: tuple[Lanes, Lanes], is_column: Lanes
+) -> Lanes:
+    """The elevation at a place whose column or row is a whole number."""
+    width = relief.values.shape[1]
+    cell = row[0] * width + column[0]
+    here, there = (
+        gather(relief.values[0], cell),
+        gather(relief.values[0], cell + where(is_column, whole(width), 1)),
+    )
+    return here + (there - here) * (column[1] + row[1])
+
+
+@inline
+def _higher(crest: _Crest, in_ridge: Lanes, at: Lanes, top: Lanes, height: Lanes, scale: Lanes) -> _Crest:
+    score = height * abs(height) * scale
+    better = in_ridge & (score > crest[0])
+    return where(better, score, crest[0]), where(better, at, crest[1]), where(better, top, crest[2])
+
+
+@inline
+def _keep(row: Record, crest: _Crest, ended: Lanes) -> _Crest:
+    better = ended & (crest[0] > read(row.score))
+    write(row.score, where(better, crest[0], read(row.score)))
+    write(row.at, where(better, crest[1], read(row.at)))
+    write(row.top, where(better, crest[2], read(row.top)))
+    return where(ended, _NONE, crest[0]), crest[1], crest[2]
+
+
+@inline
+def _end_ridges(
+    work: Workspace, count: int, crests: tuple[_Crest, _Crest], ending: Lanes
+) -> tuple[int, tuple[_Crest, _Crest]]:
+    """Move the ridges that end to the last row, or to a new one if that is taken."""
+    ended = ending & (crests[0][0] > _NONE)
+    if not bits(ended):
+        return count, crests
+    if count == 0 or (count < MAX_RIDGES and bits(ended & (read(work.ridges[2 * count - 2].score) > _NONE))):
+        for row in work.ridges[2 * count : 2 * count + 2]:
+            write(row.score, single(_NONE))
+            write(row.at, single(np.nan))
+            write(row.top, single(np.nan))
+        count += 1
+    lower, upper = work.ridges[2 * count - 2], work.ridges[2 * count - 1]
+    return count, (_keep(lower, crests[0], ended), _keep(upper, crests[1], ended))
 
 
 @inline
 def find_ridges(
-    relief: Relief, work: Workspace, path: Path, grounds: tuple[float, float], rises: tuple[float, float]
+    relief: Relief, work: Workspace, emitter: Record, paths: Paths, ground: Lanes, rises: tuple[Lanes, Lanes]
 ) -> int:
-    """Fill `work.ridges` for both receiver heights, and give their number.
+    """Fill `work.ridges` for both receiver heights, and count the rows. `ground` is above the source.
 
-    A ridge is an unbroken stretch more than `LEAST_RIDGE` above the line between the two `grounds`. Its edge
+    A ridge is an unbroken stretch more than `LEAST_RIDGE` above the line between the two grounds. Its edge
     is the point that most obstructs the curved ray. The profile is read where the path crosses the lines
     between cell centres, which is where a bilinear surface has its creases.
     """
-    length = path.length
-    slope = (grounds[1] - grounds[0]) / length
-    per_length, per_cell = 1.0 / length, 1.0 / relief.cell
-    stride = PEAK_BLOCK * relief.cell
-    count, in_ridge, start = 0, False, beams.TOUCHING
-    for order in range(path.order + 1):
-        leg, leg_end = work.chain[order], length - beams.TOUCHING
-        if order < path.order:
-            leg_end = path.secant / (work.chain[order + 1].w0 + work.chain[order + 1].w1 * path.t)
-        dx, dy = beams.direction(leg, path.t, path.secant * relief.cell)
-        x, y, dy = (leg.x - relief.west) * per_cell, (relief.north - leg.y) * per_cell, -dy
-        while start < leg_end:
-            end = min(start + stride, leg_end)
-            middle = (start + end) / 2
-            lowest_line = grounds[0] + min(slope * start, slope * end)
-            if (
-                end - start > 2 * relief.cell
-                and _peak_near(relief, x + dx * middle, y + dy * middle) <= lowest_line + LEAST_RIDGE
-            ):
-                start, in_ridge = end, False
+    length, per_length, per_cell = paths.length, 1.0 / paths.length, 1.0 / relief.cell
+    limit, slope = emitter.terrain + LEAST_RIDGE, (ground + (emitter.z - emitter.terrain)) * per_length
+    none = single(_NONE), single(0.0), single(0.0)
+    count, crests, start = 0, (none, none), single(beams.TOUCHING)
+    for order in range(paths.order + 1):
+        leg, leg_end = work.chain[order], length * (1.0 - 5e-7) - beams.TOUCHING
+        if order < paths.order:
+            leg_end = profile.to_wall(paths, work.chain[order + 1])
+        dx, dy = profile.heading(paths, leg)
+        west, north, (height, width) = relief.west, relief.north, relief.values.shape
+        columns = _axis((emitter.x - west) * per_cell, (leg.x - west) * per_cell, dx * per_cell, width)
+        rows = _axis((north - emitter.y) * per_cell, (north - leg.y) * per_cell, dy * -per_cell, height)
+        column, row = _line_after(columns, start), _line_after(rows, start)
+        while bits(start < leg_end):
+            end = maximum(minimum(start + PEAK_BLOCK * relief.cell, leg_end), start)
+            is_low = (
+                _peak_near(relief, columns, rows, (start + end) * 0.5)
+                <= minimum(slope * start, slope * end) + limit
+            )
+            if not bits((start < end) & ~(is_low & (end - start > 2 * relief.cell))):
+                count, crests = _end_ridges(work, count, crests, start < end)
+                start, column, row = end, _line_after(columns, end), _line_after(rows, end)
                 continue
-            column_at, column_step = _first_line(x, dx, start)
-            row_at, row_step = _first_line(y, dy, start)
-            while min(column_at, row_at) <= end:
-                at = min(column_at, row_at)
-                is_column = column_at < row_at
-                column_at, row_at = column_at + column_step * is_column, row_at + row_step * (not is_column)
-                z = _elevation(relief, x + dx * at, y + dy * at)
-                height = z - grounds[0] - slope * at
-                if height <= LEAST_RIDGE:
-                    in_ridge = False
-                    continue
-                if not in_ridge and count < MAX_RIDGES:
-                    work.ridges[0, count, _SCORE] = work.ridges[1, count, _SCORE] = -1e30
-                    count += 1
-                in_ridge = True
-                top, scale = z - path.source_z, 1.0 / (at * (length - at))
-                for k in range(2):
-                    effective = top - at * (rises[k] + (length - at) * CURVATURE) * per_length
-                    score = effective * abs(effective) * scale
-                    if score > work.ridges[k, count - 1, _SCORE]:
-                        work.ridges[k, count - 1, AT], work.ridges[k, count - 1, TOP] = at, top
-                        work.ridges[k, count - 1, HEIGHT], work.ridges[k, count - 1, _SCORE] = height, score
+            while True:
+                column_at, row_at = (
+                    (column - columns.start) * columns.per_step,
+                    (row - rows.start) * rows.per_step,
+                )
+                at, is_column = minimum(column_at, row_at), column_at < row_at
+                inside = at <= end
+                if not bits(inside):
+                    break
+                x = _cell(columns, where(is_column, column, columns.start + columns.step * at))
+                y = _cell(rows, where(is_column, rows.start + rows.step * at, row))
+                column += where(inside & is_column, columns.sign, 0.0)
+                row += where(inside & ~is_column, rows.sign, 0.0)
+                z = _on_line(relief, x, y, is_column)
+                in_ridge = inside & (z > slope * at + limit)
+                top, product = z - emitter.z, at * (length - at)
+                over, share, scale = top - product * per_length * CURVATURE, at * per_length, 1.0 / product
+                crests = (
+                    _higher(crests[0], in_ridge, at, top, over - share * rises[0], scale),
+                    _higher(crests[1], in_ridge, at, top, over - share * rises[1], scale),
+                )
+                count, crests = _end_ridges(work, count, crests, inside & ~in_ridge)
             start = end
-    return count
+    return _end_ridges(work, count, crests, length >= 0.0)[0]

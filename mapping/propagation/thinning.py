@@ -10,7 +10,7 @@ from math import sqrt
 import numpy as np
 
 from mapping.propagation.jit import entry, inline
-from mapping.propagation.lanes import Lanes, exp, load, maximum, single, total
+from mapping.propagation.lanes import Lanes, exp, load, maximum, single, total, where
 from mapping.propagation.model import MAX_ORDER, Floats, Integers, Record, Records
 from mapping.propagation.nordic import formulas
 
@@ -41,20 +41,27 @@ def _uniform(seed: np.uint64) -> float:
 
 
 @inline
-def draw_child(child: Record, parent: Record, edge: Record) -> None:
-    """Give a reflected beam its importance and its luck: a path of length ℓ is kept if ℓ² < sure · luck.
+def _scrambled(seeds: Lanes) -> Lanes:
+    """The finaliser of the 32-bit MurmurHash3."""
+    seeds = (seeds ^ (seeds >> 16)) * 0x85EBCA6B
+    seeds = (seeds ^ (seeds >> 13)) * 0xC2B2AE35
+    return seeds ^ (seeds >> 16)
+
+
+@inline
+def draw_children(parent: Record, seeds: Lanes, rho: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The seed, importance and luck of a beam's reflections. A path of length ℓ is kept if ℓ² < sure · luck.
 
     Luck is importance over a uniform draw. A child with a low draw takes its parent's, scaled, which is still
     uniform; so no beam is luckier than its parent, and an unlucky beam ends its whole branch.
     """
-    child.seed = _mix(parent.seed + edge.seed)
-    draw, child.shade = _uniform(child.seed), parent.shade
+    seeds = _scrambled(seeds + parent.seed)
+    draw = (single(seeds >> 1) + 0.5) * 2.0**-31
     if parent.order == 0:
-        child.importance = edge.value * _BRANCHING ** (MAX_ORDER - 1)
-        child.luck = child.importance / draw
-    else:
-        child.importance = parent.importance * edge.value / _BRANCHING
-        child.luck = child.importance / draw if draw > 1 / _BRANCHING else parent.luck * edge.value
+        importance = rho * _BRANCHING ** (MAX_ORDER - 1)
+        return seeds, importance, importance / draw
+    importance = rho * (parent.importance * (1 / _BRANCHING))
+    return seeds, importance, where(draw > 1 / _BRANCHING, importance / draw, rho * parent.luck)
 
 
 @inline
@@ -72,13 +79,13 @@ def darken(beam: Record, shade: float) -> None:
 @inline
 def variances(energy: float, weight: float) -> Lanes:
     """What a sample of this weight, and of this energy once weighted, tells of the variance at each scale."""
-    return maximum(single(SCALES) - 1.0 / weight, 0.0) * (energy * energy)
+    return maximum(single(SCALES) - 1.0 / weight, 0.0) * energy * energy
 
 
 @inline
 def open_energy(power: Lanes, distance: float) -> float:
     """The energy over open, hard ground, times the squared distance."""
-    left = exp(formulas.air(distance) * (1 / formulas.DECIBELS))
+    left = exp(single(formulas.AIR_DB_PER_KM) * (distance * (-1e-3 / formulas.DECIBELS)))
     return total(power * left) * (_GROUND_GAIN * formulas.spreading(1.0))
 
 

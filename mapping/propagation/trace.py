@@ -4,12 +4,15 @@ from math import sqrt
 
 import numpy as np
 
-from mapping.propagation import audience, beams, thinning, tree
+from mapping.propagation import audience, beams, tree, zones
+from mapping.propagation.audience import Target
 from mapping.propagation.edge_lists import list_edges
 from mapping.propagation.jit import entry, inline
-from mapping.propagation.lanes import bits
+from mapping.propagation.lanes import WIDTH, bits, largest, load, maximum, minimum, single, smallest
 from mapping.propagation.model import Batch, Geometry, Record, Results
-from mapping.propagation.nordic.attenuation import hear, shade
+from mapping.propagation.nordic.attenuation import attenuate
+from mapping.propagation.nordic.backlog import Backlog, add_paths, is_full, note_routes
+from mapping.propagation.nordic.shade import shade_children
 from mapping.propagation.reflectors import push_reflections
 from mapping.propagation.workspace import Workspace, new_workspace
 
@@ -20,30 +23,26 @@ _NEAR_RECEIVERS = 40.0
 
 
 @inline
-def _too_wide(beam: Record, target: tuple[float, ...], work: Workspace) -> bool:
-    length = min(beam.reach, beams.distance_to_box(beam, target[:4]))
-    if (beam.high - beam.low) * length <= _WIDEST:
+def _too_wide(beam: Record, target: Target) -> bool:
+    if (beam.high - beam.low) * min(beam.reach, audience.furthest(target, beam)) <= _WIDEST:
         return False
-    inside, depth = tree.in_wedge(tree.centred_boxes(work.spot_tree.nodes, 0), beam, _NEAR_RECEIVERS)
-    return bool(bits(inside & (depth <= beam.reach)))
-
-
-@inline
-def _list_chain(geometry: Geometry, work: Workspace, listed: int, orders: int) -> int:
-    """See that the chain's first `orders` beams have their lists, given that the first `listed` have."""
-    for order in range(listed, orders):
-        list_edges(geometry, work, order)
-    return max(listed, orders)
+    boxes = tree.boxes(target.spots.nodes[target.spots.root])
+    wedge = beams.wedge_of(beam, target.spots, _NEAR_RECEIVERS)
+    return bool(bits(beams.boxes_in(boxes, wedge) & (tree.box_into(boxes, wedge[3]) >= -beam.reach)))
 
 
 @inline
 def _fit_to_hits(beam: Record, work: Workspace, found: int, has_children: bool) -> None:
-    low, high = 1.0, -1.0
-    for i in range(found):
-        hit = work.hits[i]
-        beam.far, low, high = max(beam.far, hit.u), min(low, hit.t), max(high, hit.t)
+    low, high, far = single(np.inf), single(-np.inf), single(beam.far)
+    for first in range(0, found, WIDTH):
+        offset = load(work.hits, (audience.SLOPE, first))
+        low, high = minimum(offset, low), maximum(offset, high)
+        far = maximum(load(work.hits, (audience.DEPTH, first)), far)
+    beam.far = largest(far)
     if not has_children:
-        beam.low, beam.high = max(beam.low, low - 1e-9), min(beam.high, high + 1e-9)
+        margin = (beam.high - beam.low) * 1e-6 + 1e-12
+        beam.low = max(beam.low, beam.middle + smallest(low) - margin)
+        beam.high = min(beam.high, beam.middle + largest(high) + margin)
 
 
 @inline
@@ -54,13 +53,15 @@ def _trace_emitter(
     count = batch.starts[index + 1] - first
     if count == 0:
         return paths
-    target = audience.index_receivers(batch, first, count, work)
+    target, thins = audience.index_receivers(batch, emitter, first, count, work), len(results.variance) > 0
+    scratch = work.waiting[0], work.blocks[0], work.terms
     for quadrant in range(4):
         beams.open_quadrant(work.pending[quadrant], emitter, quadrant)
-    pending, listed = 4, 0
+    pending, listed, backlog = 4, 0, Backlog(0, 0)
     while pending:
         top = work.pending[pending - 1]
-        if len(geometry.edges) and _too_wide(top, target, work):
+        top.reach = min(top.reach, sqrt(target.sure * top.luck) * 1.001)
+        if len(geometry.edges) and _too_wide(top, target):
             work.pending[pending] = top
             top.high = work.pending[pending].low = (top.low + top.high) / 2
             pending += 1
@@ -69,22 +70,30 @@ def _trace_emitter(
         work.chain[order] = top
         beam, listed = work.chain[order], min(listed, order)
         pending = siblings = pending - 1
-        beam.far = 0.0
-        if 0 < order < emitter.last_order and len(results.variance):
-            listed = _list_chain(geometry, work, listed, order)
-            thinning.darken(beam, shade(geometry, work, emitter, beam))
-            beam.reach = min(beam.reach, sqrt(target[5] * beam.luck))
+        beam.far, beam.middle = 0.0, (beam.low + beam.high) / 2
         if order < emitter.last_order:
-            pending, beam.far = push_reflections(geometry, beam, (*target, emitter.z), work, pending)
-        found = audience.find_receivers(beam, emitter.z, count, work) if order >= emitter.first_order else 0
-        if found == 0:
+            pending = push_reflections(geometry, beam, target, order + 1 == emitter.last_order, work, pending)
+        found = audience.find_receivers(beam, target, work) if order >= emitter.first_order else 0
+        shades = thins and pending > siblings and order + 1 < emitter.last_order
+        if found:
+            _fit_to_hits(beam, work, found, pending > siblings)
+        elif not shades:
             continue
-        _fit_to_hits(beam, work, found, pending > siblings)
-        listed = _list_chain(geometry, work, listed, order + 1)
-        for i in range(found):
-            hit = work.hits[i]
-            hear(geometry, batch, results, work, emitter, beam, hit, first + hit.spot, paths + i)
+        while listed <= order:
+            list_edges(geometry, target, work, listed)
+            listed += 1
+        if shades:
+            shade_children(geometry, work, emitter, beam, siblings, pending)
+        note_routes(results, work, beam, found, first, paths)
+        # The two heights all but always go round the same corners; only sampled, faint paths count on it.
+        flags = zones.meets_zones(geometry, work, emitter, beam), thins and order > 1
+        for hit in range(0, found, WIDTH):
+            backlog = add_paths(geometry, work, emitter, beam, (hit, found, paths), flags, backlog)
+            if is_full(backlog):
+                attenuate(geometry, batch.directivities, results, scratch, emitter, first, backlog)
+                backlog = Backlog(0, 0)
         paths += found
+    attenuate(geometry, batch.directivities, results, scratch, emitter, first, backlog)
     return paths
 
 

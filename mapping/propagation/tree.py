@@ -1,4 +1,7 @@
-"""Trees of boxes, for finding the edges and the receivers that a beam meets."""
+"""Trees of boxes, for finding the edges and the receivers that a beam meets.
+
+They are float32, and only narrow the search: what they find is then tested in float64.
+"""
 
 from collections.abc import Callable
 from math import sqrt
@@ -7,25 +10,57 @@ from typing import Any
 import numpy as np
 
 from mapping.propagation.jit import entry, inline
-from mapping.propagation.lanes import WIDTH, Lanes, bits, first_bit, largest, load, maximum, single, smallest
-from mapping.propagation.model import Floats, Integers, Record, Tree
+from mapping.propagation.lanes import (
+    NUMBERS,
+    WIDTH,
+    Lanes,
+    aligned,
+    append,
+    bits,
+    count_bits,
+    in_lanes,
+    largest,
+    load,
+    maximum,
+    read,
+    single,
+    smallest,
+    store,
+    whole,
+    write,
+)
+from mapping.propagation.model import Floats, Integers, Record, Records, Tree, Wholes
 
-X, Y, HALF_X, HALF_Y, VALUES = range(5)
-"""A box's fields. From `VALUES` on, they hold the largest of each of three values that its items carry."""
+VALUES = 4
 
-_FIELDS = VALUES + 3
+NODE = np.dtype(
+    [
+        *in_lanes("x y half_x half_y", "number").descr,
+        ("values", "f4", (VALUES, WIDTH)),
+        *in_lanes("rho", "two_sided seed").descr,
+    ],
+    align=True,
+)
+"""Eight boxes, each with the largest of its items' values and its own node's number.
+
+A leaf holds eight items: edges, whose signed halves lead from their middles to their ends, or points. Only
+edges have the last three fields.
+"""
 
 EMPTY = -1e15
-"""The half-size and the values of a box that holds nothing."""
-
-_MARGIN = 1e-2
-"""Boxes are grown by more than any rounding or tie-break can move a ray."""
+"""The values of a box or an item that holds nothing, and the half-sizes of such a box."""
 
 SLACK = 0.05
 """Metres taken off a distance that is used as a lower bound, to cover its rounding."""
 
 DEPTH = 12
 """Levels enough for 8¹² items."""
+
+Box = tuple[Lanes, Lanes, Lanes, Lanes]
+"""Centre and half-sizes."""
+
+Plane = tuple[Lanes, Lanes, Lanes]
+"""The points at which a·x + b·y ≥ c."""
 
 
 def spatial_order(x: Floats, y: Floats) -> Integers:
@@ -46,120 +81,132 @@ def _hilbert_index(x: Floats, y: Floats) -> Integers:
     return index
 
 
-def new_tree(items: int) -> Tree:
-    size = items // (WIDTH * (WIDTH - 1)) + DEPTH + 1
-    return Tree(np.empty((size, _FIELDS, WIDTH)), np.empty(size, np.int64))
+def new_nodes(items: int) -> Records:
+    return aligned(items // (WIDTH - 1) + DEPTH + 2 * WIDTH, NODE)
 
 
 @inline
-def _enclose(nodes: Floats, node: int, child: int, box: tuple[Lanes, ...]) -> None:
-    west, south, east, north = smallest(box[0]), smallest(box[1]), largest(box[2]), largest(box[3])
-    nodes[node, X, child], nodes[node, Y, child] = (west + east) / 2, (south + north) / 2
-    nodes[node, HALF_X, child] = (east - west) / 2 + _MARGIN
-    nodes[node, HALF_Y, child] = (north - south) / 2 + _MARGIN
-    for field in range(VALUES, _FIELDS):
-        nodes[node, field, child] = largest(box[field])
+def boxes(node: Record) -> Box:
+    return read(node.x), read(node.y), read(node.half_x), read(node.half_y)
 
 
 @inline
-def centred_boxes(nodes: Floats, node: int) -> tuple[Lanes, ...]:
-    x, y = load(nodes, (node, X, 0)), load(nodes, (node, Y, 0))
-    return x, y, load(nodes, (node, HALF_X, 0)), load(nodes, (node, HALF_Y, 0))
+def value(node: Record, which: int) -> Lanes:
+    return load(node.values, (which, 0))
 
 
 @inline
-def values(nodes: Floats, node: int) -> tuple[Lanes, Lanes, Lanes]:
-    return (
-        load(nodes, (node, VALUES, 0)),
-        load(nodes, (node, VALUES + 1, 0)),
-        load(nodes, (node, VALUES + 2, 0)),
+def bounds(node: Record, signed: bool) -> tuple[float, float, float, float]:
+    """The box round a node's boxes, or round the `signed` items of a leaf."""
+    x, y, half_x, half_y = boxes(node)
+    if signed:
+        half_x, half_y = abs(half_x), abs(half_y)
+    west, south, east, north = (
+        smallest(x - half_x),
+        smallest(y - half_y),
+        largest(x + half_x),
+        largest(y + half_y),
     )
+    return (west + east) / 2, (south + north) / 2, (east - west) / 2, (north - south) / 2
 
 
 @inline
-def gap(box: tuple[Lanes, ...], x: float, y: float, half_x: float, half_y: float) -> Lanes:
-    """No more than the distance from eight centred boxes to one, in float32."""
-    dx = maximum(single(abs(box[0] - x) - box[2] - half_x), 0.0)
-    dy = maximum(single(abs(box[1] - y) - box[3] - half_y), 0.0)
+def _clear(node: Record, first_child: int) -> None:
+    write(node.x, single(0.0))
+    write(node.y, single(0.0))
+    write(node.half_x, single(EMPTY))
+    write(node.half_y, single(EMPTY))
+    write(node.number, whole(NUMBERS) + first_child)
+    for which in range(VALUES):
+        store(node.values, (which, 0), single(EMPTY))
+
+
+@inline
+def build(nodes: Records, leaves: int) -> tuple[int, float]:
+    """Make a tree over the first nodes, which are filled in. Gives its root and its size."""
+    for leaf in range(leaves):
+        write(nodes[leaf].number, whole(NUMBERS) + leaf * WIDTH)
+    first, last = 0, leaves
+    while last == leaves or last - first > 1:
+        count = last - first
+        # The root is kept nearly full, as its boxes serve as a summary of all the items.
+        fan = -(-count // WIDTH) if WIDTH < count <= WIDTH**2 else WIDTH
+        parents = max(-(-count // fan), 1)
+        for i in range(parents):
+            parent = nodes[last + i]
+            _clear(parent, first + i * fan)
+            for k in range(min(fan, count - i * fan)):
+                child = nodes[first + i * fan + k]
+                parent.x[k], parent.y[k], parent.half_x[k], parent.half_y[k] = bounds(child, first == 0)
+                for which in range(VALUES):
+                    parent.values[which, k] = largest(value(child, which))
+        first, last = last, last + parents
+    box = bounds(nodes[first], False)
+    return first, max(abs(box[0]) + abs(box[1]) + box[2] + box[3], 0.0)
+
+
+@inline
+def gap(box: Box, other: Box) -> Lanes:
+    """No more than the distance between boxes. One of the two may be plain numbers."""
+    dx = maximum(abs(box[0] - other[0]) - box[2] - other[2], 0.0)
+    dy = maximum(abs(box[1] - other[1]) - box[3] - other[3], 0.0)
     return maximum(sqrt(dx * dx + dy * dy) - SLACK, 1e-6)
 
 
 @inline
-def node_boxes(nodes: Floats, node: int) -> tuple[Lanes, ...]:
-    """West, south, east, north and the values of a node's children."""
-    x, y, half_x, half_y = centred_boxes(nodes, node)
-    first, second, third = values(nodes, node)
-    return x - half_x, y - half_y, x + half_x, y + half_y, first, second, third
-
-
-def tree_builder(group_boxes: Callable[..., Any]) -> Callable[..., Any]:
-    """A function that fills a tree, given one that gives the boxes of a group of eight items."""
-
-    @inline
-    def build(tree: Tree, items: Floats, groups: int) -> None:
-        nodes, children = tree
-        size, count = 0, max(groups, 1)
-        while size == 0 or count > 1:
-            count = (count + WIDTH - 1) // WIDTH
-            size += count
-        below, count, lowest = size, groups, True
-        while lowest or count > 1:
-            parents = max((count + WIDTH - 1) // WIDTH, 1)
-            first = below - parents
-            for i in range(parents * WIDTH):
-                node, child = first + i // WIDTH, i % WIDTH
-                if child == 0:
-                    children[node] = ~i if lowest else below + i
-                if i < count:
-                    box = group_boxes(items, i) if lowest else node_boxes(nodes, below + i)
-                    _enclose(nodes, node, child, box)
-                else:
-                    for field in range(_FIELDS):
-                        nodes[node, field, child] = 0.0 if field <= Y else EMPTY
-            below, count, lowest = first, parents, False
-
-    return build
+def leeway(tree: Tree, x: Any, y: Any) -> Any:
+    """More than rounding or a tie-break can move a ray from x, y (counted from the tree's own), in metres."""
+    return (abs(x) + abs(y) + tree.size) * 1e-6 + 1e-3
 
 
 @inline
-def _furthest(box: tuple[Lanes, ...], nx: float, ny: float) -> Lanes:
-    return box[0] * nx + box[1] * ny + box[2] * abs(nx) + box[3] * abs(ny)
+def plane(a: Any, b: Any, c: float, x: Any, y: Any, margin: Any) -> Plane:
+    """The points at which a·Δx + b·Δy ≥ c, counted from x, y, and those within the margin of them."""
+    return single(a), single(b), single(a * x + b * y + c - margin * (abs(a) + abs(b)))
 
 
 @inline
-def in_wedge(box: tuple[Lanes, ...], beam: Record, margin: float) -> tuple[Lanes, Lanes]:
-    """Which of eight centred boxes are within `margin` of the beam past its wall, and their least depths."""
-    box = box[0] - beam.x, box[1] - beam.y, box[2] + margin, box[3] + margin
-    ux, uy, vx, vy = beam.ux, beam.uy, beam.vx, beam.vy
-    inside = (
-        (_furthest(box, vx - beam.low * ux, vy - beam.low * uy) >= 0.0)
-        & (_furthest(box, beam.high * ux - vx, beam.high * uy - vy) >= 0.0)
-        & (_furthest(box, beam.w0 * ux + beam.w1 * vx, beam.w0 * uy + beam.w1 * vy) >= 1.0)
-    )
-    return inside, -_furthest(box, -ux, -uy)
+def box_into(box: Box, half: Plane) -> Lanes:
+    """How far boxes reach into the half-plane, in units of its normal's length."""
+    return box[0] * half[0] - half[2] + box[1] * half[1] + box[2] * abs(half[0]) + box[3] * abs(half[1])
 
 
-def tree_search(admits: Callable[..., Any]) -> Callable[..., Any]:
-    """A function that lists the groups of items whose boxes, and all their ancestors, `admits` accepts."""
+@inline
+def item_into(item: Box, half: Plane) -> Lanes:
+    return item[0] * half[0] - half[2] + item[1] * half[1] + abs(item[2] * half[0] + item[3] * half[1])
+
+
+def tree_search(admits_boxes: Callable[..., Any], admits_items: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that lists the admitted items in admitted boxes, and gives their place in the queue.
+
+    The last item is repeated eight times, so that they can be read eight at a time.
+    """
 
     @inline
-    def search(tree: Tree, beam: Record, context: Any, queue: Integers) -> tuple[int, int]:
-        # Breadth first: all leaves are equally deep, so they end up together at the queue's end.
-        queue[0] = 0
-        head, tail, first_leaf = 0, 1, -1
-        while head < tail and head != first_leaf:
-            node = queue[head]
-            head += 1
-            child = tree.children[node]
-            if child < 0:
-                child = ~child
-                if first_leaf < 0:
-                    first_leaf = tail
-            found = bits(admits(tree.nodes, node, beam, context))
-            while found:
-                queue[tail] = child + first_bit(found)
-                tail += 1
-                found &= found - 1
-        return head, tail
+    def search(tree: Tree, context: Any, queue: Wholes) -> tuple[int, int]:
+        queue[0] = tree.root
+        head, tail = 0, 1
+        while head < tail and queue[head] >= tree.leaves:  # a level at a time; all leaves are equally deep
+            level = tail
+            for place in range(head, level):
+                node = tree.nodes[np.uint32(queue[np.uint64(place)])]
+                found = bits(admits_boxes(node, context))
+                append(queue, (tail,), read(node.number), found)
+                tail += count_bits(found)
+            head = level
+        first = tail
+        for place in range(head, first):
+            node = tree.nodes[np.uint32(queue[np.uint64(place)])]
+            found = bits(admits_items(node, context))
+            append(queue, (tail,), read(node.number), found)
+            tail += count_bits(found)
+        store(queue, (tail,), whole(queue[tail - 1]))
+        return first, tail
 
     return search
+
+
+@inline
+def in_use(count: int) -> int:
+    """The bits of the first lanes."""
+    return (1 << min(count, WIDTH)) - 1

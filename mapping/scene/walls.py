@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 
 from mapping.layers.model import Terrain
-from mapping.propagation.lanes import WIDTH
 from mapping.propagation.model import EDGE, OBSTACLE, Floats, Integers, Records
 from mapping.scene.segments import (
     as_lines,
@@ -86,11 +85,9 @@ def block_hulls(shapes: Records, first_column: int) -> tuple[Floats, Integers]:
     hulls = shapely.convex_hull(shapely.linestrings(points[order], indices=block[shape][order]))
     corners, sizes = shapely.get_coordinates(hulls), shapely.get_num_coordinates(hulls).astype(np.int64)
     distinct = sizes - (shapely.get_dimensions(hulls) == 2)
-    padded = -(-distinct // WIDTH) * WIDTH
-    ends = np.cumsum(padded)
-    within = np.arange(ends[-1]) - np.repeat(ends - padded, padded)
-    taken = np.repeat(np.cumsum(sizes) - sizes, padded) + within % np.repeat(distinct, padded)
-    return corners[taken].T, first_column + np.column_stack([ends - padded, ends])[block]
+    ends = np.cumsum(distinct)
+    taken = np.repeat(np.cumsum(sizes) - sizes - (ends - distinct), distinct) + np.arange(ends[-1])
+    return corners[taken].T, first_column + np.column_stack([ends - distinct, ends])[block]
 
 
 def _reflection(layer: gpd.GeoDataFrame) -> Floats:

@@ -34,8 +34,32 @@ def _exp_and_log(values, out):
 
 @njit
 def _pack(mask, out):
-    lanes.store(out, (0,), lanes.packed(lanes.single(lanes.NUMBERS), mask))
+    lanes.append(out, (0, 0), lanes.whole(lanes.NUMBERS), mask)
+    lanes.append(out.view(np.float32), (1, 0), lanes.single(lanes.NUMBERS), mask)
+    lanes.store(out, (2, 0), lanes.ranks(mask))
     return lanes.count_bits(mask), lanes.first_bit(mask)
+
+
+@njit
+def _whole_numbers(a, b, out):
+    x, y = lanes.load(a, (0,)), lanes.load(b, (0,))
+    results = x + y, x * 0x85EBCA6B, x ^ y, x >> 13, x << 3 | 1, lanes.maximum(x, y), lanes.whole(~(x < y))
+    for row in range(len(results)):
+        lanes.store(out, (row, 0), results[row])
+
+
+@njit
+def _gather(records, picks, node):
+    chosen = lanes.load(picks, (0,))
+    lanes.write(node[0].floor, lanes.floor(lanes.single(lanes.gather(records.wide, chosen))))
+    lanes.write(node[0].small, lanes.gather(records.small, chosen) + lanes.read(node[0].small))
+
+
+@njit
+def _with_nan(out):
+    nan, one = lanes.single(np.nan), lanes.single(1.0)
+    lanes.store(out, (0,), lanes.maximum(nan, one) + lanes.minimum(nan, one))
+    return lanes.bits((nan < one) | (nan >= one) | (nan != one) | (nan == one))
 
 
 @njit
@@ -74,11 +98,43 @@ def test_exp_saturates_and_stays_finite():
 
 
 def test_every_mask_packs_its_lanes_in_order():
-    out = np.empty(8, np.float32)
+    out = np.empty((3, 8), np.int32)
     for mask in range(1, 256):
         chosen = [i for i in range(8) if mask >> i & 1]
         assert _pack(mask, out) == (len(chosen), chosen[0])
-        assert out[: len(chosen)].tolist() == chosen
+        assert out[0, : len(chosen)].tolist() == out[1, : len(chosen)].view(np.float32).tolist() == chosen
+        assert sorted(out[0]) == list(range(8))
+        assert out[2, chosen].tolist() == list(range(len(chosen)))
+
+
+def test_whole_numbers_wrap_round_and_shift_in_zeros():
+    a, b = np.random.default_rng(2).integers(-(2**31), 2**31, (2, 8), np.int32)
+    out = np.empty((7, 8), np.int32)
+    _whole_numbers(a, b, out)
+    x, y = a.view(np.uint32), b.view(np.uint32)
+    expected = [x + y, x * 0x85EBCA6B, x ^ y, x >> 13, x << 3 | 1, np.maximum(a, b).view(np.uint32), a >= b]
+    assert (out.view(np.uint32) == expected).all()
+
+
+def test_gather_reads_a_field_of_records():
+    records = np.array([(-i, i - 4.5) for i in range(20)], [("small", "i2"), ("wide", "f8")])
+    picks, node = (
+        np.array([19, 0, 3, 3, 7, 12, 1, 5], np.int32),
+        lanes.aligned(1, lanes.in_lanes("floor", "small")),
+    )
+    node["small"] = 100
+    _gather(records, picks, node)
+    assert node.ctypes.data % 64 == 0
+    assert (node["floor"][0].tolist(), node["small"][0].tolist()) == (
+        (picks - 5).tolist(),
+        (100 - picks).tolist(),
+    )
+
+
+def test_nan_fails_every_comparison_and_gives_way_to_the_second_number():
+    out = np.empty(8, np.float32)
+    assert _with_nan(out) == 0
+    assert (out == 2).all()
 
 
 def test_single_narrows_spreads_and_pads():

@@ -1,182 +1,189 @@
-"""The level that one path brings to a receiver, at one or two heights."""
+"""The levels that the waiting paths bring to their receivers."""
 
-from math import atan2, degrees, log, sqrt
+from math import atan2, degrees, sqrt
 
-from mapping.propagation import beams, profile, thinning
-from mapping.propagation.jit import inline
-from mapping.propagation.lanes import WIDTH, Lanes, exp, lane, load, single, store, total
-from mapping.propagation.model import SCATTERING, VEGETATION, Batch, Floats, Geometry, Record, Results
-from mapping.propagation.nordic import diffraction, formulas, screens
-from mapping.propagation.profile import Path
-from mapping.propagation.relief import find_ridges
-from mapping.propagation.workspace import Workspace
+from mapping.propagation import thinning
+from mapping.propagation.jit import inline, step
+from mapping.propagation.lanes import (
+    WIDTH,
+    Lanes,
+    bits,
+    exp,
+    gather,
+    lane,
+    load,
+    log,
+    maximum,
+    single,
+    store,
+    where,
+)
+from mapping.propagation.model import TERMS, Floats, Geometry, Record, Results, Singles
+from mapping.propagation.nordic import diffraction, formulas
+from mapping.propagation.nordic.backlog import Backlog
+from mapping.propagation.nordic.corners import Leg, side_corners
+from mapping.propagation.nordic.diffraction import Obstacle
+from mapping.propagation.workspace import NO_BLOCK
 
-_LAST_LEGS = 200.0
-"""A guess in metres at how far a path runs on after a wall, for the curve of its ray."""
-
-_SHADE_WITH_GAPS = 0.3
 _RAISED_BELOW = 5.0
-_SHORTEST_REGION = 0.05
-"""A source on the ground has no region of its own: it takes the G of this many metres."""
+_DIRECTIVITY, _DISTANCE, _AIR, _REFLECTION, _SCREENING, _VEGETATION, _SCATTERING, _GROUND = range(len(TERMS))
+_ENERGY = len(TERMS)
 
 
 @inline
-def _directivity(table: Floats, emitter: Record, first_leg: Record, path: Path) -> Lanes:
-    """ΔLθ, linear between the table's angles."""
-    if emitter.directivity == emitter.directivity_end:
-        return single(0.0)
-    east, north = beams.direction(first_leg, path.t, path.secant)
-    angle = (degrees(atan2(east, north)) - emitter.azimuth) % 360.0
-    row = emitter.directivity
-    while row + 2 < emitter.directivity_end and table[row + 1, 0] <= angle:
-        row += 1
-    share = (angle - table[row, 0]) / max(table[row + 1, 0] - table[row, 0], 1e-9)
-    before, after = load(table, (row, 1)), load(table, (row + 1, 1))
-    return single(before + (after - before) * share)
+def _find_corners(geometry: Geometry, emitter: Record, blocks: Record, count: int) -> None:
+    zero = single(0.0)
+    for first in range(0, count, WIDTH):
+        at = (first,)
+        leg = Leg(load(blocks.x, at), load(blocks.y, at), load(blocks.dx, at), load(blocks.dy, at))
+        usual = zero, zero, load(blocks.length, at), load(blocks.rise, at)
+        moved = load(blocks.start, at), load(blocks.start_z, at), load(blocks.end, at), load(blocks.end_z, at)
+        corners = side_corners(
+            geometry, emitter, load(blocks.edge, at), leg, load(blocks.at, at), usual, moved
+        )
+        for i, (along, across) in enumerate(corners):
+            store(blocks.corners, (2 * i, first), along)
+            store(blocks.corners, (2 * i + 1, first), across)
+    for i in range(4):
+        blocks.corners[2 * i + 1, NO_BLOCK] = formulas.NO_PATH
+
+
+@inline
+def _obstacle(corners: Singles, block: Lanes, at: Lanes, top: Lanes, height: Lanes) -> Obstacle:
+    found = (
+        (gather(corners[0], block), gather(corners[1], block)),
+        (gather(corners[2], block), gather(corners[3], block)),
+        (gather(corners[4], block), gather(corners[5], block)),
+        (gather(corners[6], block), gather(corners[7], block)),
+    )
+    return Obstacle(at, top, height, found)
+
+
+@inline
+def _screen(waiting: Record, blocks: Record, at: tuple[int], terms: Singles) -> tuple[Lanes, Lanes]:
+    """Fill in the screening. Gives by how much the screens raise the source and the receiver."""
+    first, last = load(waiting.first_at, at), load(waiting.last_at, at)
+    if not bits(first > 0.0):
+        for band in range(8):
+            store(terms, (_SCREENING, band, 0), single(1.0))
+        return single(0.0), single(0.0)
+    length, rise, corners = load(waiting.length, at), load(waiting.rise, at), blocks.corners
+    a = _obstacle(
+        corners,
+        load(waiting.first_block, at),
+        first,
+        load(waiting.first_top, at),
+        load(waiting.first_height, at),
+    )
+    b = _obstacle(
+        corners, load(waiting.last_block, at), last, load(waiting.last_top, at), load(waiting.last_height, at)
+    )
+    diffraction.screening(a, b, length, rise, terms[_SCREENING])
+    per_length = 1.0 / length
+    return (
+        maximum(formulas.effective_height(first, a.top, length, rise) * (1.0 - first * per_length), 0.0),
+        maximum(formulas.effective_height(last, b.top, length, rise) * last * per_length, 0.0),
+    )
 
 
 @inline
 def _ground(
-    work: Workspace,
-    borders: int,
-    g: float,
-    d: float,
-    heights: tuple[float, float],
-    raised: tuple[float, float],
-) -> Lanes:
-    """ΔLg. The regions follow the `heights` as they are; the formulas take them `raised` by screens."""
-    hs = heights[0] + (raised[0] if heights[0] < _RAISED_BELOW else 0.0)
-    hi = heights[1] + (raised[1] if heights[1] < _RAISED_BELOW else 0.0)
-    if borders == 0 and g == 0.0:
-        return formulas.ground_centre(hs + hi, d, 0.0) + 3.0
-    g_source = g_centre = g_receiver = g
-    if borders:
-        source = min(max(30.0 * heights[0], _SHORTEST_REGION), d)
-        receiver = min(max(30.0 * heights[1], _SHORTEST_REGION), d)
-        g_source, g_centre, g_receiver = profile.porous_shares(work, borders, g, (source, d - receiver, d))
-    ranges = formulas.ground_range(d)
-    return (
-        formulas.ground_end(hs, g_source, ranges)
-        + formulas.ground_end(hi, g_receiver, ranges)
-        + formulas.ground_centre(hs + hi, d, g_centre)
-    )
-
-
-@inline
-def _record(record: Record, work: Workspace, path: Path, pair: int, terms: tuple[Lanes, ...]) -> None:
-    record.pair, record.order = pair, path.order
-    for order in range(path.order):
-        leg = work.chain[order + 1]
-        depth = 1.0 / (leg.w0 + leg.w1 * path.t)
-        record.turns[order, 0] = leg.x + depth * (leg.ux + path.t * leg.vx)
-        record.turns[order, 1] = leg.y + depth * (leg.uy + path.t * leg.vy)
-    for term in range(len(terms)):
-        for band in range(WIDTH):
-            record.terms[term, band] = lane(terms[term], band)
-
-
-@inline
-def shade(geometry: Geometry, work: Workspace, emitter: Record, beam: Record) -> float:
-    """The share of the energy that passes the first screen before the beam's wall: the most of three rays.
-
-    If they meet different blocks, there may be a gap between them, and little is taken off.
-    """
-    power, most, block = load(emitter.power, (0,)), 0.0, -1
-    for share in (0.5, 1e-4, 1 - 1e-4):
-        t = beam.low + share * (beam.high - beam.low)
-        secant = sqrt(1.0 + t * t)
-        to_wall = secant / (beam.w0 + beam.w1 * t)
-        rise = max(
-            (beam.z0 + beam.z1 * t) * to_wall / secant - emitter.z, 0.0
-        )  # as high as the wall, to be safe
-        path = Path(beam.order, t, secant, to_wall + _LAST_LEGS, emitter.z)
-        obstacles = profile.cut_obstacles(work, path, beam.order, to_wall)
-        first = screens.first_screen(work, path, screens.add_ridges(work, path, obstacles, 0, 0), rise)
-        if first < 0:
-            return 1.0
-        hull = geometry.edges[profile.obstacle_at(work, first)[0]].hull
-        if block >= 0 and hull != block:
-            most = max(most, _SHADE_WITH_GAPS * total(power))
-        block = hull
-        corners = diffraction.side_corners(geometry, work, path, (first, first), obstacles, rise)
-        term = diffraction.screening(geometry, work, path, (first, first), corners, obstacles, 0, rise)[0]
-        most = max(most, total(power * exp(term * (1.0 / formulas.DECIBELS))))
-    return (most + 1e-30) / (total(power) + 1e-30)
-
-
-@inline
-def hear(
-    geometry: Geometry,
-    batch: Batch,
-    results: Results,
-    work: Workspace,
-    emitter: Record,
-    beam: Record,
-    hit: Record,
-    pair: int,
-    paths: int,
+    waiting: Record, emitter: Record, at: tuple[int], raised: tuple[Lanes, Lanes], terms: Singles
 ) -> None:
-    """Add the path to the pair's energy. It is the batch's path number `paths`."""
-    receiver = batch.receivers[batch.heard[pair]]
-    secant = sqrt(1.0 + hit.t * hit.t)
-    path = Path(beam.order, hit.t, secant, hit.u * secant, emitter.z)
-    rises = (
-        receiver.terrain + receiver.height[0] - emitter.z,
-        receiver.terrain + receiver.height[1] - emitter.z,
-    )
-    obstacles = profile.cut_obstacles(work, path, path.order + 1, path.length)
-    borders, zones = profile.cut_covers(geometry, work, path)
-    zones |= emitter.zone_height[0] + emitter.zone_height[1] > 0.0
-    ridges = 0
-    if geometry.relief.cell > 0.0:
-        ridges = find_ridges(geometry.relief, work, path, (emitter.terrain, receiver.terrain), rises)
-    directivity = _directivity(batch.directivities, emitter, work.chain[0], path)
-    power = load(emitter.power, (0,)) * (beam.rho * hit.weight)
+    """Fill in ΔLg. The regions followed the heights as they are; the formulas take them raised by screens."""
+    length, hs, hi = load(waiting.length, at), single(emitter.height), load(waiting.height, at)
+    hs, hi = where(hs < _RAISED_BELOW, hs + raised[0], hs), where(hi < _RAISED_BELOW, hi + raised[1], hi)
+    g = load(waiting.g_source, at), load(waiting.g_centre, at), load(waiting.g_receiver, at)
+    lowest, others = formulas.plain_ground(hs + hi, length, g)
+    store(terms, (_GROUND, 0, 0), lowest)
+    for band in range(1, 8):
+        store(terms, (_GROUND, band, 0), others)
+    if bits(g[0] + g[2] > 0.0):
+        ranges = formulas.ground_range(length)
+        source, receiver = formulas.ground_dips(hs, g[0], ranges), formulas.ground_dips(hi, g[2], ranges)
+        for i in range(4):
+            store(terms, (_GROUND, 1 + i, 0), others - source[i] - receiver[i])
 
-    # The two heights all but always go round the same corners; only sampled, faint paths count on it.
-    shares_corners = path.order > 1 and len(results.variance) > 0
-    known, corners = (-1, -1), (single(0.0), single(0.0))  # what the first height leaves for the second
-    for k in range(hit.heights if rises[0] != rises[1] else 1):
-        screening = vegetation = scattering = single(0.0)
-        raised_source = raised_receiver = 0.0
-        if obstacles or ridges:
-            entries = screens.add_ridges(work, path, obstacles, ridges, k)
-            chosen = screens.choose_screens(work, path, entries, rises[k], (-1, -1) if ridges else known)
-            if chosen[0] >= 0:
-                if chosen != known or max(chosen) >= obstacles or not shares_corners:
-                    known, corners = (
-                        chosen,
-                        diffraction.side_corners(geometry, work, path, chosen, obstacles, rises[k]),
-                    )
-                screening, raised_source, raised_receiver = diffraction.screening(
-                    geometry, work, path, chosen, corners, obstacles, k, rises[k]
-                )
-        if zones:
-            ends = emitter, receiver.terrain, rises[k]
-            rule = formulas.CROWN_CLEARANCE, formulas.METRES_PER_GROUP
-            vegetation = formulas.vegetation(
-                profile.through_zones(geometry, work, path, ends, borders, VEGETATION, rule)
+
+@inline
+def _directivity(
+    table: Floats, emitter: Record, waiting: Record, first: int, count: int, terms: Singles
+) -> None:
+    """Fill in ΔLθ, which is linear between the table's angles."""
+    for i in range(count):
+        angle = (degrees(atan2(waiting.east[first + i], waiting.north[first + i])) - emitter.azimuth) % 360.0
+        row = emitter.directivity
+        while row + 2 < emitter.directivity_end and table[row + 1, 0] <= angle:
+            row += 1
+        share = (angle - table[row, 0]) / max(table[row + 1, 0] - table[row, 0], 1e-9)
+        for band in range(8):
+            before, after = table[row, 1 + band], table[row + 1, 1 + band]
+            terms[_DIRECTIVITY, band, i] = before + (after - before) * share
+
+
+@inline
+def _explain(waiting: Record, at: tuple[int], distance: Lanes, terms: Singles) -> None:
+    """Fill in the rest of the terms, all in dB."""
+    for band in range(8):
+        store(terms, (_DISTANCE, band, 0), log(formulas.spreading(distance)) * formulas.DECIBELS)
+        store(terms, (_AIR, band, 0), formulas.air(band, distance))
+        store(terms, (_REFLECTION, band, 0), log(load(waiting.rho, at)) * formulas.DECIBELS)
+        store(terms, (_SCREENING, band, 0), log(load(terms, (_SCREENING, band, 0))) * formulas.DECIBELS)
+        store(terms, (_VEGETATION, band, 0), formulas.vegetation(band, load(waiting.wood, at)))
+        store(terms, (_SCATTERING, band, 0), formulas.scattering(band, load(waiting.scatter, at)))
+
+
+@inline
+def _keep_details(results: Results, pair: int, number: int, i: int, terms: Singles) -> None:
+    for band in range(8):
+        results.bands[pair, band] += terms[_ENERGY, band, i]
+        if number < len(results.paths):
+            for term in range(len(TERMS)):
+                results.paths[number].terms[term, band] = terms[term, band, i]
+
+
+@step
+def attenuate(
+    geometry: Geometry,
+    directivities: Floats,
+    results: Results,
+    scratch: tuple[Record, Record, Singles],
+    emitter: Record,
+    first_pair: int,
+    backlog: Backlog,
+) -> None:
+    """Add the waiting paths to their pairs. `scratch` is the workspace's paths, blocks and terms."""
+    waiting, blocks, terms = scratch
+    _find_corners(geometry, emitter, blocks, backlog.blocks)
+    for band in range(8):
+        store(terms, (_DIRECTIVITY, band, 0), single(0.0))
+    for first in range(0, backlog.paths, WIDTH):
+        at, count = (first,), min(backlog.paths - first, WIDTH)
+        _ground(waiting, emitter, at, _screen(waiting, blocks, at, terms), terms)
+        if emitter.directivity < emitter.directivity_end:
+            _directivity(directivities, emitter, waiting, first, count, terms)
+        length, rise, weight = load(waiting.length, at), load(waiting.rise, at), load(waiting.weight, at)
+        distance = maximum(sqrt(length * length + rise * rise), formulas.NEAREST)
+        factor, total = formulas.spreading(distance) * load(waiting.rho, at) * weight, single(0.0)
+        wood, scatter = load(waiting.wood, at), load(waiting.scatter, at)
+        for band in range(8):
+            change = load(terms, (_DIRECTIVITY, band, 0)) + load(terms, (_GROUND, band, 0))
+            change += (
+                formulas.air(band, distance)
+                + formulas.vegetation(band, wood)
+                + formulas.scattering(band, scatter)
             )
-            scattering = formulas.scattering(
-                profile.through_zones(geometry, work, path, ends, borders, SCATTERING, (0.0, 0.0))
-            )
-        heights = emitter.height, receiver.height[k]
-        ground = _ground(work, borders, emitter.g, path.length, heights, (raised_source, raised_receiver))
-        distance = max(sqrt(path.length**2 + rises[k] ** 2), formulas.NEAREST)
-        spreading, air = formulas.spreading(distance), formulas.air(distance)
-        change = directivity + air + screening + vegetation + scattering + ground
-        energy = power * spreading * exp(change * (1.0 / formulas.DECIBELS))
-        results.energy[pair, k] += total(energy)
-        if hit.weight > 1.0:
-            variance = thinning.variances(total(energy), hit.weight)
-            store(results.variance, (pair, k, 0), load(results.variance, (pair, k, 0)) + variance)
-        if k == 0 and len(results.bands):
-            for band in range(WIDTH):
-                results.bands[pair, band] += lane(energy, band)
-            if paths < len(results.paths):
-                spread, reflection = (
-                    single(formulas.DECIBELS * log(spreading)),
-                    single(formulas.DECIBELS * log(beam.rho)),
-                )
-                terms = directivity, spread, air, reflection, screening, vegetation, scattering, ground
-                _record(results.paths[paths], work, path, pair, terms)
+            energy = factor * emitter.power[band] * load(terms, (_SCREENING, band, 0))
+            energy *= exp(change * (1.0 / formulas.DECIBELS))
+            store(terms, (_ENERGY, band, 0), energy)
+            total += energy
+        if len(results.paths):
+            _explain(waiting, at, distance, terms)
+        for i in range(count):
+            pair, k = first_pair + (waiting.slot[first + i] >> 1), waiting.slot[first + i] & 1
+            results.energy[pair, k] += lane(total, i)
+            if len(results.variance):
+                variance = thinning.variances(lane(total, i), waiting.weight[first + i])
+                store(results.variance, (pair, k, 0), load(results.variance, (pair, k, 0)) + variance)
+            if len(results.bands) and k == 0:
+                _keep_details(results, pair, waiting.number[first + i], i, terms)

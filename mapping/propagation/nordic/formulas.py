@@ -1,13 +1,16 @@
-"""The method's formulas. Each gives dB to be added, in the eight octave bands from 63 Hz to 8 kHz."""
+"""The method's formulas, for eight paths at a time. The bands are the octaves from 63 Hz to 8 kHz."""
 
 from math import log as scalar_log
 from math import pi, sqrt
+from typing import Any
+
+import numpy as np
 
 from mapping.propagation.jit import inline
-from mapping.propagation.lanes import Lanes, exp, lane, log, maximum, minimum, single, where
+from mapping.propagation.lanes import Lanes, bits, exp, log, maximum, minimum, where
 from mapping.propagation.model import CURVATURE
 
-FREQUENCIES = (63.0, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0)
+FREQUENCIES = np.array([63.0, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0])
 AIR_DB_PER_KM = (0.0, 0.0, 1.0, 2.0, 4.0, 7.0, 17.0, 56.0)
 DECIBELS = 10 / scalar_log(10)
 """10 lg x = DECIBELS · ln x"""
@@ -18,105 +21,139 @@ NEAREST = 0.5
 NO_PATH = 1e7
 """How far off, in metres, the corner of a side path that does not exist is put."""
 
+NO_EFFECT = -0.1 / (0.0047 * 63.0)
+"""From this δ down, N is −0.1 in every band, and ΔLs is 0."""
+
 METRES_PER_GROUP = 50.0
 CROWN_CLEARANCE = 1.0
 
+_AIR = np.array(AIR_DB_PER_KM, np.float32) * np.float32(-1e-3)
+_WOOD = -np.array([0, 0, 1, 1, 1, 1, 2, 3], np.float32)
+_PER_METRE = (FREQUENCIES * 20 * 0.0047).astype(np.float32)
+_FULL_HEIGHT = (250 / FREQUENCIES).astype(np.float32)
+
 
 @inline
-def spreading(distance: float) -> float:
+def spreading(distance: Any) -> Any:
     """ΔLd as a factor on the energy: 1/(4πR²), R in metres."""
     return 1.0 / (4.0 * pi * distance * distance)
 
 
 @inline
-def air(distance: float) -> Lanes:
+def air(band: int, distance: Lanes) -> Lanes:
     """ΔLa = −αR"""
-    return single(AIR_DB_PER_KM) * (-1e-3 * distance)
+    return distance * _AIR[band]
 
 
 @inline
-def ground_range(distance: float) -> tuple[float, float]:
+def ground_range(distance: Lanes) -> tuple[Lanes, Lanes]:
     """1 − exp(−d/50) and 1 − exp(−2.8·10⁻⁶ d²), d in metres in plan."""
-    both = 1.0 - exp(single((-distance / 50.0, -2.8e-6 * distance * distance)))
-    return lane(both, 0), lane(both, 1)
+    return 1.0 - exp(distance * (-1 / 50)), 1.0 - exp(distance * distance * -2.8e-6)
 
 
 @inline
-def ground_end(height: float, g: float, ranges: tuple[float, float]) -> Lanes:
-    """The source's or the receiver's part of ΔLg: 1.5 − G·(0, a, b, c, k, 1.5, 1.5, 1.5)."""
-    offset = height - single((0.0, 5.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
-    bell = exp(offset * offset * single((0.0, -0.12, -0.09, -0.46, -0.9, 0.0, 0.0, 0.0)))
-    dip = (
-        single((0.0, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5))
-        + single((0.0, 3.0, 8.6, 14.0, 5.0, 0.0, 0.0, 0.0)) * bell * ranges[0]
-        + single((0.0, 5.7, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)) * lane(bell, 2) * ranges[1]
+def ground_dips(height: Lanes, g: Lanes, ranges: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """G times what a, b, c and k exceed 1.5 by, at the source's or the receiver's end."""
+    squared, near = height * height, g * ranges[0]
+    bell = exp(squared * -0.09)
+    return (
+        3.0 * exp((height - 5.0) * (height - 5.0) * -0.12) * near + 5.7 * bell * g * ranges[1],
+        8.6 * bell * near,
+        14.0 * exp(squared * -0.46) * near,
+        5.0 * exp(squared * -0.9) * near,
     )
-    return 1.5 - dip * g
 
 
 @inline
-def ground_centre(heights: float, distance: float, g: float) -> Lanes:
-    """The central part of ΔLg: 3m at 63 Hz and 3m(1 − G) above, m = max(0, 1 − 30(hs + hi)/d)."""
-    m = max(0.0, 1.0 - 30.0 * heights / distance)
-    return (1.0 - single((0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)) * g) * (3.0 * m)
+def plain_ground(heights: Lanes, distance: Lanes, g: tuple[Lanes, Lanes, Lanes]) -> tuple[Lanes, Lanes]:
+    """ΔLg at 63 Hz, and above it without the dips. `g` is the source's, the central and the receiver's.
+
+    Each end gives 1.5 and 1.5(1 − G); the centre 3m and 3m(1 − G), m = max(0, 1 − 30(hs + hi)/d).
+    """
+    centre = 3.0 * maximum(1.0 - 30.0 * heights / distance, 0.0)
+    return 3.0 + centre, 3.0 - 1.5 * (g[0] + g[2]) + centre * (1.0 - g[1])
 
 
 @inline
-def excess(along: Lanes, across_squared: Lanes) -> Lanes:
+def _excess(along: Lanes, across_squared: Lanes) -> Lanes:
     """√(x² + y²) − x, in a form that keeps its digits in float32 when x is a kilometre and y a metre."""
     size = abs(along)
     return across_squared / (sqrt(along * along + across_squared) + size + 1e-12) + (size - along)
 
 
 @inline
-def effective_height(d1: Lanes, top: Lanes, distance: float, rise: float) -> Lanes:
+def effective_height(d1: Lanes, top: Lanes, distance: Lanes, rise: Lanes) -> Lanes:
     """he = T − Q, the top's height over the curved ray. `top` and `rise` are heights above the source."""
     return top - d1 * ((distance - d1) * CURVATURE + rise) * (1.0 / distance)
 
 
 @inline
-def path_difference(d1: Lanes, d2: Lanes, top: Lanes, rise: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """δ over the top in metres, with K's height above the source and |SI| less its length in plan.
-
-    δ = |ST| + |TI| − |SQ| − |QI| if K is below T, else 2|SI| − |SQ| − |QI| − |ST| − |TI|.
-    """
-    share = d1 / (d1 + d2)
-    k = rise * share
-    q = k + d2 * share * CURVATURE
-    over_top = excess(d1, top * top) + excess(d2, (top - rise) * (top - rise))
-    curved = excess(d1, q * q) + excess(d2, (q - rise) * (q - rise))
-    straight = excess(d1 + d2, rise * rise)
-    return where(k < top, over_top, straight * 2.0 - over_top) - curved, k, straight
+def _detour(d1: Lanes, d2: Lanes, slope: Lanes, secant: Lanes, over: Lanes) -> Lanes:
+    """|SY| + |YI| − |SI| for Y this far over K. No two long distances are subtracted."""
+    k1, k2 = slope * d1, slope * d2
+    first = sqrt(d1 * d1 + (over + k1) * (over + k1)) + d1 * secant
+    second = sqrt(d2 * d2 + (over - k2) * (over - k2)) + d2 * secant
+    return over * ((over + 2.0 * k1) * second + (over - 2.0 * k2) * first) / (first * second)
 
 
 @inline
-def side_difference(d1: Lanes, d2: Lanes, across: Lanes, k: Lanes, rise: Lanes, straight: Lanes) -> Lanes:
-    """δ = |SP| + |PI| − |SI| round a corner P at K's height. `k` and `straight` are `path_difference`'s."""
-    squared = across * across
-    return maximum(
-        excess(d1, squared + k * k) + excess(d2, squared + (k - rise) * (k - rise)) - straight, 0.0
+def path_difference(d1: Lanes, top: Lanes, distance: Lanes, rise: Lanes) -> Lanes:
+    """δ = |ST| + |TI| − |SQ| − |QI| if K is below T, else 2|SI| − |SQ| − |QI| − |ST| − |TI|."""
+    d2, per_distance = distance - d1, 1.0 / distance
+    slope = rise * per_distance
+    secant, over = sqrt(slope * slope + 1.0), top - slope * d1
+    over_top = _detour(d1, d2, slope, secant, over)
+    return where(over > 0.0, over_top, -over_top) - _detour(
+        d1, d2, slope, secant, d1 * d2 * per_distance * CURVATURE
     )
 
 
 @inline
-def screen(over: float, left: float, right: float, height: float) -> Lanes:
-    """ΔLs = 10·Ch·lg Σ 1/(20N + 3) within [−20, 0], N = max(0.0047·δ·f, −0.1), Ch = min(1, f·H/250)."""
-    frequency = single(FREQUENCIES)
-    per_metre = frequency * (20.0 * 0.0047)
-    a = maximum(per_metre * over + 3.0, 1.0)
-    b, c = maximum(per_metre * left + 3.0, 1.0), maximum(per_metre * right + 3.0, 1.0)
-    passing = (a * (b + c) + b * c) / (a * b * c)
-    ch = minimum(frequency * (height / 250.0), 1.0)
-    return minimum(maximum(ch * DECIBELS * log(passing), -20.0), 0.0)
+def most_path_difference(span: Lanes, over: Lanes, flatness: Any) -> Lanes:
+    """No less than δ for a top at most this far `over` K, where d₁d₂/d is at least `span`.
+
+    The detour by a point y over K lies between y²/(2·span) and `flatness` times that, which is cos³ of the
+    steepest slope on the way.
+    """
+    over = maximum(over, 0.0)
+    return over * over / (2.0 * span) - span * (flatness * (CURVATURE**2 / 2))
 
 
 @inline
-def vegetation(metres: float) -> Lanes:
+def side_difference(corner: tuple[Lanes, Lanes], k: Lanes, distance: Lanes, rise: Lanes) -> Lanes:
+    """δ = |SP| + |PI| − |SI| round a corner P, along and across the path, at K's height above the source."""
+    squared = corner[1] * corner[1]
+    detour = _excess(corner[0], squared + k * k) + _excess(
+        distance - corner[0], squared + (k - rise) * (k - rise)
+    )
+    return maximum(detour - _excess(distance, rise * rise), 0.0)
+
+
+@inline
+def screen(band: int, deltas: tuple[Lanes, Lanes, Lanes], height: Lanes) -> Lanes:
+    """ΔLs as a factor on the energy, given δ over the top and round the sides.
+
+    ΔLs = 10·Ch·lg Σ 1/(20N + 3) within [−20, 0], N = max(0.0047·δ·f, −0.1), Ch = min(1, f·H/250).
+    """
+    per_metre = _PER_METRE[band]
+    a, b, c = (
+        maximum(deltas[0] * per_metre + 3.0, 1.0),
+        deltas[1] * per_metre + 3.0,
+        deltas[2] * per_metre + 3.0,
+    )
+    passing = (a * (b + c) + b * c) / (a * (b * c))
+    if bits(height < _FULL_HEIGHT[band]):
+        passing = where(height < _FULL_HEIGHT[band], exp(log(passing) * height / _FULL_HEIGHT[band]), passing)
+    return minimum(maximum(passing, 0.01), 1.0)
+
+
+@inline
+def vegetation(band: int, metres: Lanes) -> Lanes:
     """ΔLv = −n·α, with one group for each 50 m of wood and at most four."""
-    return single((0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 2.0, 3.0)) * -min(metres / METRES_PER_GROUP, 4.0)
+    return minimum(metres * (1 / METRES_PER_GROUP), 4.0) * _WOOD[band]
 
 
 @inline
-def scattering(decibels: float) -> Lanes:
+def scattering(band: int, decibels: Lanes) -> Lanes:
     """ΔLi = −α·length from 125 Hz up, at most 10 dB."""
-    return single((0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)) * -min(decibels, 10.0)
+    return minimum(decibels, 10.0) * (-1.0 if band else 0.0)

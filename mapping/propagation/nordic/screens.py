@@ -1,139 +1,185 @@
-"""Which of a path's edges count as screens."""
+"""Which of the edges that eight paths cross count as their screens."""
 
-from mapping.propagation import relief
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
 from mapping.propagation.jit import inline
 from mapping.propagation.lanes import (
     NUMBERS,
     WIDTH,
     Lanes,
     bits,
-    first_bit,
-    lane,
-    largest,
+    gather,
     load,
+    maximum,
+    read,
     single,
     store,
     where,
+    whole,
 )
+from mapping.propagation.model import CURVATURE
 from mapping.propagation.nordic import formulas
-from mapping.propagation.profile import DISTANCE, TOP, Path
 from mapping.propagation.workspace import Workspace
 
 _ONE_EDGE = 0.5
 """Edges closer than this along the path, in metres, are one: the higher, or of two as high, the first."""
 
 _AS_HIGH = 1e-3
-_ABSENT = -1e6
-_LIVE_TOP = 3
-"""The row of `Workspace.cuts` that holds the tops, `_ABSENT` where an edge is struck out."""
 
-_NO_EFFECT = -0.1 / (0.0047 * 63.0)
-"""From this δ down, N is −0.1 in every band, and ΔLs is 0."""
+
+class Screen(NamedTuple):
+    row: Lanes
+    at: Lanes
+    """NaN for a path that has none."""
+    top: Lanes
 
 
 @inline
-def add_ridges(work: Workspace, path: Path, obstacles: int, ridges: int, k: int) -> int:
-    """Put the ridges for the k-th receiver height after the obstacles' cuts, pad them, and count all."""
+def no_screen() -> Screen:
+    return Screen(whole(0), single(np.nan), single(np.nan))
+
+
+@inline
+def exists(screen: Screen) -> Lanes:
+    return screen.at > 0.0
+
+
+@inline
+def _either(mask: Lanes, a: Screen, b: Screen) -> Screen:
+    return Screen(where(mask, a.row, b.row), where(mask, a.at, b.at), where(mask, a.top, b.top))
+
+
+@inline
+def _screen_in(work: Workspace, row: Lanes, found: Lanes) -> Screen:
+    picks = row * WIDTH + whole(NUMBERS)
+    return Screen(row, where(found, gather(work.cut_at, picks), np.nan), gather(work.cut_top, picks))
+
+
+@inline
+def _cuts(work: Workspace, row: int) -> tuple[Lanes, Lanes]:
+    return load(work.cut_at, (row * WIDTH,)), load(work.cut_top, (row * WIDTH,))
+
+
+@inline
+def add_ridges(work: Workspace, obstacles: int, ridges: int, k: int) -> int:
+    """Put the ridges for the k-th receiver height after the obstacles' rows, and count all."""
     for ridge in range(ridges):
-        work.cuts[DISTANCE, obstacles + ridge] = work.ridges[k, ridge, relief.AT]
-        work.cuts[TOP, obstacles + ridge] = work.ridges[k, ridge, relief.TOP]
-    store(work.cuts, (DISTANCE, obstacles + ridges), single(path.length / 2))
-    store(work.cuts, (TOP, obstacles + ridges), single(_ABSENT))
+        store(work.cut_at, ((obstacles + ridge) * WIDTH,), read(work.ridges[2 * ridge + k].at))
+        store(work.cut_top, ((obstacles + ridge) * WIDTH,), read(work.ridges[2 * ridge + k].top))
+        work.cut_tags[obstacles + ridge] = 0
     return obstacles + ridges
 
 
 @inline
-def _keep_larger(best: Lanes, best_block: Lanes, value: Lanes, block: int) -> tuple[Lanes, Lanes]:
-    larger = value > best
-    return where(larger, value, best), where(larger, block, best_block)
-
-
-@inline
-def _winner(best: Lanes, best_block: Lanes) -> int:
-    i = first_bit(bits(best == largest(best)))
-    block = int(lane(best_block, i))
-    return block + i if block >= 0 else -1
-
-
-@inline
-def _steepest(work: Workspace, path: Path, entries: int, rise: float) -> tuple[int, int]:
-    """The entries above the ray with the largest he/d₁ and the largest he/d₂, or −1."""
+def _steepest(
+    work: Workspace, rows: int, length: Lanes, rise: Lanes, limits: tuple[Lanes, Lanes]
+) -> tuple[tuple[Lanes, Lanes], Screen, Screen]:
+    """Of the edges above the ray, those with the largest he/d₁ and he/d₂ below the limits, and these scores."""
     from_source = from_receiver = single(0.0)
-    source_block = receiver_block = single(-1.0)
-    for block in range(0, entries, WIDTH):
-        d1 = load(work.cuts, (DISTANCE, block))
-        he = formulas.effective_height(d1, load(work.cuts, (_LIVE_TOP, block)), path.length, rise)
-        from_source, source_block = _keep_larger(from_source, source_block, he / d1, block)
-        from_receiver, receiver_block = _keep_larger(
-            from_receiver, receiver_block, he / (path.length - d1), block
+    source_row = receiver_row = number = whole(0)
+    slope, bend = rise / length, CURVATURE / length
+    for row in range(rows):
+        d1, top = _cuts(work, row)
+        d2 = length - d1
+        per_product = (top - d1 * slope) / (d1 * d2) - bend
+        a, b = per_product * d2, per_product * d1
+        a, b = where(a < limits[0], a, 0.0), where(b < limits[1], b, 0.0)
+        source_row, from_source = where(a > from_source, number, source_row), maximum(a, from_source)
+        receiver_row, from_receiver = (
+            where(b > from_receiver, number, receiver_row),
+            maximum(b, from_receiver),
         )
-    return _winner(from_source, source_block), _winner(from_receiver, receiver_block)
+        number += 1
+    return (
+        (from_source, from_receiver),
+        _screen_in(work, source_row, from_source > 0.0),
+        _screen_in(work, receiver_row, from_receiver > 0.0),
+    )
 
 
 @inline
-def _largest_detour(work: Workspace, path: Path, entries: int, rise: float, other_than: int) -> int:
-    """The entry with the largest δ, or −1. Beside another, it must be above the ray."""
-    best, best_block = single(_NO_EFFECT), single(-1.0)
-    least = 0.0 if other_than >= 0 else _ABSENT / 2
-    for block in range(0, entries, WIDTH):
-        d1, top = load(work.cuts, (DISTANCE, block)), load(work.cuts, (_LIVE_TOP, block))
-        wanted = (formulas.effective_height(d1, top, path.length, rise) > least) & (
-            single(NUMBERS) != other_than - block
-        )
-        if bits(wanted):
-            delta = formulas.path_difference(d1, path.length - d1, top, single(rise))[0]
-            best, best_block = _keep_larger(best, best_block, where(wanted, delta, _ABSENT), block)
-    return _winner(best, best_block)
+def _largest_detour(
+    work: Workspace, rows: int, length: Lanes, rise: Lanes, beside: Screen, least: Lanes, limit: Lanes
+) -> tuple[Lanes, Screen]:
+    """The largest δ between `least` and `limit`, and its edge. Beside another, it must be above the ray."""
+    best, best_row, slope = least, whole(0), rise / length
+    steepest = abs(slope) + CURVATURE
+    flatness = 1.0 / ((1.0 + steepest * steepest) * sqrt(1.0 + steepest * steepest))
+    lowest = where(exists(beside), single(0.0), -np.inf)
+    for row in range(rows):
+        d1, top = _cuts(work, row)
+        span, over = d1 * (length - d1) * (1.0 / length), top - d1 * slope
+        wanted = (over - span * CURVATURE > lowest) & ~(abs(d1 - beside.at) < _ONE_EDGE)
+        if bits(wanted & (formulas.most_path_difference(span, over, flatness) > best)):
+            delta = formulas.path_difference(d1, top, length, rise)
+            larger = wanted & (delta > best) & (delta < limit)
+            best, best_row = where(larger, delta, best), where(larger, row, best_row)
+    return best, _screen_in(work, best_row, best > least)
 
 
 @inline
-def _strike_if_merged(work: Workspace, entries: int, entry: int) -> bool:
-    """Strike out an entry if it is one edge with a higher one."""
-    at, top = work.cuts[DISTANCE, entry], work.cuts[TOP, entry]
-    found = 0
-    for block in range(0, entries, WIDTH):
-        ahead, above = load(work.cuts, (DISTANCE, block)) - at, load(work.cuts, (TOP, block)) - top
-        earlier = (ahead < 0.0) | ((ahead == 0.0) & (single(NUMBERS) < entry - block))
-        found |= bits((abs(ahead) < _ONE_EDGE) & ((above > _AS_HIGH) | ((above >= -_AS_HIGH) & earlier)))
-    if found:
-        store_block = entry - entry % WIDTH
-        live = load(work.cuts, (_LIVE_TOP, store_block))
-        store(work.cuts, (_LIVE_TOP, store_block), where(single(NUMBERS) == entry % WIDTH, _ABSENT, live))
-    return found != 0
+def _overtops(at: Lanes, top: Lanes, screen: Screen) -> Lanes:
+    """By how much an edge is high enough to take the screen's place; not positive if it is another edge."""
+    margin = top - screen.top + where(at < screen.at, single(_AS_HIGH), -_AS_HIGH)
+    return where(abs(at - screen.at) < _ONE_EDGE, margin, 0.0)
 
 
 @inline
-def _revive(work: Workspace, entries: int) -> None:
-    for block in range(0, entries, WIDTH):
-        store(work.cuts, (_LIVE_TOP, block), load(work.cuts, (TOP, block)))
+def _merged(work: Workspace, rows: int, a: Screen, b: Screen) -> tuple[Lanes, Lanes]:
+    """Whether each of two screens is one edge with a higher one."""
+    over_a = over_b = single(0.0)
+    for row in range(rows):
+        at, top = _cuts(work, row)
+        over_a, over_b = maximum(_overtops(at, top, a), over_a), maximum(_overtops(at, top, b), over_b)
+    return over_a > 0.0, over_b > 0.0
 
 
 @inline
-def first_screen(work: Workspace, path: Path, entries: int, rise: float) -> int:
-    """The entry above the ray that is steepest from the source, or −1."""
-    _revive(work, entries)
-    return _steepest(work, path, entries, rise)[0]
+def first_screen(work: Workspace, rows: int, length: Lanes, rise: Lanes) -> Screen:
+    """The edge above the ray that is steepest from the source."""
+    return _steepest(work, rows, length, rise, (single(np.inf), single(np.inf)))[1]
+
+
+@inline
+def _is_new(screen: Screen, known: tuple[Screen, Screen]) -> Lanes:
+    return (
+        exists(screen)
+        & ~((screen.row == known[0].row) & (screen.at == known[0].at))
+        & ~((screen.row == known[1].row) & (screen.at == known[1].at))
+    )
 
 
 @inline
 def choose_screens(
-    work: Workspace, path: Path, entries: int, rise: float, whole: tuple[int, int]
-) -> tuple[int, int]:
-    """The first and the last entry that count: the same if one counts alone, and −1 if none does.
+    work: Workspace, rows: int, length: Lanes, rise: Lanes, known: tuple[Screen, Screen]
+) -> tuple[Screen, Screen]:
+    """The first and the last screen that count: the same if one counts alone.
 
-    The entries in `whole` are known not to be one edge with a higher one.
+    The `known` ones are not one edge with a higher one.
     """
-    _revive(work, entries)
+    limits = single(np.inf), single(np.inf)
     while True:
-        a, b = _steepest(work, path, entries, rise)
-        if a >= 0 and a != whole[0] and a != whole[1] and _strike_if_merged(work, entries, a):
-            continue
-        if a == b:
-            b = _largest_detour(work, path, entries, rise, a)
-        if b < 0:
-            return a, a
-        if b != whole[0] and b != whole[1] and _strike_if_merged(work, entries, b):
-            continue
-        if a < 0:
-            return b, b
-        return (a, b) if work.cuts[DISTANCE, a] < work.cuts[DISTANCE, b] else (b, a)
+        scores, a, b = _steepest(work, rows, length, rise, limits)
+        if not bits(_is_new(a, known) | _is_new(b, known)):
+            break
+        lost = _merged(work, rows, a, b)
+        if not bits(lost[0] | lost[1]):
+            break
+        limits = where(lost[0], scores[0], limits[0]), where(lost[1], scores[1], limits[1])
+    least = where(abs(a.at - b.at) >= _ONE_EDGE, single(np.inf), formulas.NO_EFFECT)
+    if bits(least < 0.0):
+        limit = single(np.inf)
+        while True:
+            delta, other = _largest_detour(work, rows, length, rise, a, least, limit)
+            if not bits(_is_new(other, known)):
+                break
+            merged = _merged(work, rows, other, other)[0]
+            if not bits(merged):
+                break
+            limit = where(merged, delta, limit)
+        b = _either(least < 0.0, other, b)
+        a, b = _either(exists(a), a, b), _either(exists(b), b, a)
+    return _either(a.at < b.at, a, b), _either(a.at < b.at, b, a)
