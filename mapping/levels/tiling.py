@@ -18,8 +18,8 @@ from mapping.project.calculation import MapSettings
 from mapping.propagation.model import Floats, Integers, Records
 from mapping.propagation.tree import spatial_order
 
-TILE, _NODES_A_SIDE = 1000.0, 100
-"""A tile's largest side. Tiles lie on a fixed lattice, so a changed extent keeps them."""
+TILE = 1000.0
+"""A tile's side. Tiles lie on a fixed lattice, so a changed extent keeps them."""
 
 
 def tiles_of(receivers: Records, side: float) -> list[Integers]:
@@ -51,7 +51,7 @@ class Tiler:
     )
 
     def calculate(
-        self, step: str, receivers: Records, listed: Records, precision: Precision, side: float = 0
+        self, step: str, receivers: Records, listed: Records, precision: Precision, side: float = TILE
     ) -> tuple[Floats, Contributions]:
         """[receiver, class] energies, and the contributions at the `listed` receivers."""
         energy, found = np.zeros((len(receivers), 4)), []
@@ -83,7 +83,7 @@ class Tiler:
                 if self.progress:
                     self.progress(step, sum(done.copy().values()), len(receivers))
 
-        for rows in tiles_of(receivers, side or min(TILE, _NODES_A_SIDE * self.settings.spacing)):
+        for rows in tiles_of(receivers, side):
             scene, sources, source_rows = self.reach.near(receivers[rows], precision)
             method = self.settings.reflection_order, self.settings.cmet == "as-printed", precision
             tile = Tile(scene, sources, receivers[rows], listed[rows], *method)

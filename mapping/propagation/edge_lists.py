@@ -77,19 +77,26 @@ def _note(work: Workspace, beam: Record, sight: Sight) -> None:
 
 
 @inline
-def _inherit(work: Workspace, beam: Record, parent: Record, which: int) -> None:
-    """The parent's edges that lie before the beam's wall."""
-    lists, seen, end, count = work.lists, work.seen, parent.spans[which, 1], 0
-    wall_w = min(beam.w0 + beam.w1 * beam.low, beam.w0 + beam.w1 * beam.high)
-    for block in range(parent.spans[which, 0], end, WIDTH):
+def select(work: Workspace, beam: Record, which: int, low: float, high: float, least_w: float) -> int:
+    """Queue the beam's entries that come within an interval of t, from its middle, and within a depth."""
+    (start, end), lists, count = listed(beam, which), work.lists, 0
+    for block in range(start, end, WIDTH):
         found = tree.in_use(end - block) & bits(
-            (load(lists, (which, LOW, block)) <= beam.high - parent.middle)
-            & (load(lists, (which, HIGH, block)) >= beam.low - parent.middle)
-            & (load(lists, (which, _NEAREST_W, block)) >= wall_w)
+            (load(lists, (which, LOW, block)) <= high)
+            & (load(lists, (which, HIGH, block)) >= low)
+            & (load(lists, (which, _NEAREST_W, block)) >= least_w)
         )
         append(work.queue, (count,), whole(NUMBERS) + block, found)
         count += count_bits(found)
-    store(work.queue, (count,), whole(parent.spans[which, 0]))
+    store(work.queue, (count,), whole(start))
+    return count
+
+
+@inline
+def _inherit(work: Workspace, beam: Record, parent: Record, which: int) -> None:
+    """The parent's edges that lie before the beam's wall."""
+    seen, wall_w = work.seen, min(beam.w0 + beam.w1 * beam.low, beam.w0 + beam.w1 * beam.high)
+    count = select(work, parent, which, beam.low - parent.middle, beam.high - parent.middle, wall_w)
     before = 1.0 + beams.skin(beam)
     for place in range(0, count, WIDTH):
         entries = load(work.queue, (place,))

@@ -70,7 +70,9 @@ def new_geometry(edges: Records, hulls: Floats, relief: Relief) -> Geometry:
         "half_x": edges["x1"] - x,
         "half_y": edges["y1"] - y,
         "rho": edges["value"],
-        "two_sided": edges["two_sided"],
+        "behind": np.where(
+            edges["two_sided"], np.inf, np.hypot(edges["x1"] - x, edges["y1"] - y) * tree.SLACK
+        ),
         "seed": edges["seed"].astype(np.int32),
     }
     top, solid = np.maximum(edges["top0"], edges["top1"]) + _ROUNDING, edges["kind"] == OBSTACLE

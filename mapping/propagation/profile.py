@@ -17,10 +17,22 @@ from mapping.propagation.edge_lists import (
     W,
     Z,
     listed,
+    select,
     untag,
 )
 from mapping.propagation.jit import inline
-from mapping.propagation.lanes import WIDTH, Lanes, bits, double, maximum, minimum, single, store, where
+from mapping.propagation.lanes import (
+    WIDTH,
+    Lanes,
+    double,
+    largest,
+    maximum,
+    minimum,
+    single,
+    smallest,
+    store,
+    where,
+)
 from mapping.propagation.model import GROUND, Geometry, Record
 from mapping.propagation.workspace import Workspace
 
@@ -68,16 +80,18 @@ def crossing(work: Workspace, which: int, entry: int, paths: Paths) -> tuple[Lan
 
 @inline
 def cut_obstacles(work: Workspace, paths: Paths, end_at: Lanes) -> int:
-    """Fill a row of cuts for each obstacle that a path crosses before a distance, and count the rows."""
+    """Fill a row of cuts for each obstacle that a path may cross before a distance, and count the rows."""
     before = end_at * (1.0 - 5e-7) - beams.TOUCHING  # kilometres away, float32 errs by more than a touch
-    rows = 0
-    for entry in range(*listed(work.chain[paths.order], OBSTACLES)):
+    low, high, least_w = smallest(paths.offset), largest(paths.offset), smallest(paths.secant / end_at)
+    rows = select(work, work.chain[paths.order], OBSTACLES, low, high, least_w)
+    for row in range(rows):
+        entry = np.uint32(work.queue[row])
         crossed, at, top = crossing(work, OBSTACLES, entry, paths)
-        crossed &= (at > beams.TOUCHING) & (at < before)
-        store(work.cut_at, (rows * WIDTH,), at)
-        store(work.cut_top, (rows * WIDTH,), where(crossed, top, np.nan))
-        work.cut_tags[np.uint64(rows)] = work.tags[OBSTACLES, TAG, np.uint64(entry)]
-        rows += bits(crossed) != 0
+        store(work.cut_at, (row * WIDTH,), at)
+        store(
+            work.cut_top, (row * WIDTH,), where(crossed & (at > beams.TOUCHING) & (at < before), top, np.nan)
+        )
+        work.cut_tags[row] = work.tags[OBSTACLES, TAG, entry]
     return rows
 
 

@@ -83,8 +83,8 @@ def _may_reflect(node: Record, box: tree.Box, search: _Search) -> tuple[Lanes, L
     return (
         (over_source * d2 + over_receiver * d1 > d1 * d2 * CURVATURE)
         & (d1 + d2 < beam.reach)
-        & ((gentle < top) | (over_source > d1 * (CURVATURE - FLOOR_SLOPES[0])))
-        & ((steep < top) | (over_source > 0.0))
+        & (maximum(top - gentle, over_source - d1 * (CURVATURE - FLOOR_SLOPES[0])) > 0.0)
+        & (maximum(top - steep, over_source) > 0.0)
         & (d1 * last[0] + gentle * last[1] + steep * last[2] < last[3])
         & (d1 * before[0] + gentle * before[1] + steep * before[2] < before[3])
     ), d1 + d2
@@ -101,12 +101,11 @@ def _is_reflector(leaf: Record, search: _Search) -> Lanes:
     x, y, half_x, half_y = item = tree.boxes(leaf)
     possible, least = _may_reflect(leaf, (x, y, abs(half_x), abs(half_y)), search)
     dx, dy = x - search.source[0], y - search.source[1]
-    facing = dx * half_y - dy * half_x < (abs(half_x) + abs(half_y)) * tree.SLACK
     luck = thinning.draw_children(search.beam, read(leaf.seed), read(leaf.rho))[2]
     return (
         beams.items_in(item, search.wedge)
         & possible
-        & (facing | (read(leaf.two_sided) != 0))
+        & (dx * half_y - dy * half_x < read(leaf.behind))
         & (least * least <= luck * search.target.sure)
     )
 

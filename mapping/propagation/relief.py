@@ -40,6 +40,16 @@ class _Axis(NamedTuple):
     """The raster's last line."""
 
 
+class _Section(NamedTuple):
+    """Heights are above the source. A ridge is above `limit + slope · distance`."""
+
+    length: Lanes
+    rises: tuple[Lanes, Lanes]
+    slope: Lanes
+    limit: Lanes
+    source_z: Lanes
+
+
 _Crest = tuple[Lanes, Lanes, Lanes]
 """The score, distance and top of a ridge's best point so far."""
 
@@ -72,20 +82,6 @@ def _peak_near(relief: Relief, columns: _Axis, rows: _Axis, at: Lanes) -> Lanes:
     )
     column, row = whole(single(column) * (1 / PEAK_BLOCK)), whole(single(row) * (1 / PEAK_BLOCK))
     return gather(relief.peaks[0], row * relief.peaks.shape[1] + column)
-
-
-@inline
-def _on_line(
-    relief: Relief, column: tuple[Lanes, Lanes], row: tuple[Lanes, Lanes], is_column: Lanes
-) -> Lanes:
-    """The elevation at a place whose column or row is a whole number."""
-    width = relief.values.shape[1]
-    cell = row[0] * width + column[0]
-    here, there = (
-        gather(relief.values[0], cell),
-        gather(relief.values[0], cell + where(is_column, whole(width), 1)),
-    )
-    return here + (there - here) * (column[1] + row[1])
 
 
 @inline
@@ -123,6 +119,61 @@ def _end_ridges(
 
 
 @inline
+def _follow(
+    relief: Relief, work: Workspace, steps: int, section: _Section, found: tuple[int, tuple[_Crest, _Crest]]
+) -> tuple[int, tuple[_Crest, _Crest]]:
+    """Go on with the ridges over the steps in `work.walk`."""
+    for step in work.walk[:steps]:
+        here, there = (
+            gather(relief.values[0], read(step.cell)),
+            gather(relief.values[0], read(step.next_cell)),
+        )
+        write(step.top, here - section.source_z + (there - here) * read(step.share))
+    (count, crests), length, per_length = found, section.length, 1.0 / section.length
+    for step in work.walk[:steps]:
+        at, top = read(step.at), read(step.top)
+        in_ridge, product = top > section.slope * at + section.limit, at * (length - at)
+        over, share, scale = top - product * per_length * CURVATURE, at * per_length, 1.0 / product
+        crests = (
+            _higher(crests[0], in_ridge, at, top, over - share * section.rises[0], scale),
+            _higher(crests[1], in_ridge, at, top, over - share * section.rises[1], scale),
+        )
+        count, crests = _end_ridges(work, count, crests, where(in_ridge, 0.0, at) > 0.0)
+    return count, crests
+
+
+@inline
+def _note_low_ground(step: Record, at: Lanes) -> None:
+    write(step.at, at)
+    write(step.cell, whole(0))
+    write(step.next_cell, whole(0))
+    write(step.share, single(np.nan))
+
+
+@inline
+def _note_crossings(
+    work: Workspace, steps: int, axes: tuple[_Axis, _Axis], lines: tuple[Lanes, Lanes], end: Lanes
+) -> tuple[int, tuple[Lanes, Lanes]]:
+    """Add a step for each raster line up to a distance. Gives the count, and the lines to come."""
+    (columns, rows), (column, row), width = axes, lines, axes[0].last + 2
+    while True:
+        column_at, row_at = (column - columns.start) * columns.per_step, (row - rows.start) * rows.per_step
+        at, is_column = minimum(column_at, row_at), column_at < row_at
+        if not bits(at <= end):
+            return steps, (column, row)
+        x = _cell(columns, where(is_column, column, columns.start + columns.step * at))
+        y = _cell(rows, where(is_column, rows.start + rows.step * at, row))
+        step, cell = work.walk[np.uint64(steps)], y[0] * width + x[0]
+        write(step.at, where(at <= end, at, np.nan))
+        write(step.cell, cell)
+        write(step.next_cell, cell + where(is_column, whole(width), 1))
+        write(step.share, x[1] + y[1])  # one of the two is 0
+        column += where(is_column & (column_at <= end), columns.sign, 0.0)
+        row += where(~is_column & (row_at <= end), rows.sign, 0.0)
+        steps += 1
+
+
+@inline
 def find_ridges(
     relief: Relief, work: Workspace, emitter: Record, paths: Paths, ground: Lanes, rises: tuple[Lanes, Lanes]
 ) -> int:
@@ -132,10 +183,11 @@ def find_ridges(
     is the point that most obstructs the curved ray. The profile is read where the path crosses the lines
     between cell centres, which is where a bilinear surface has its creases.
     """
-    length, per_length, per_cell = paths.length, 1.0 / paths.length, 1.0 / relief.cell
-    limit, slope = emitter.terrain + LEAST_RIDGE, (ground + (emitter.z - emitter.terrain)) * per_length
+    length, per_cell, below = paths.length, 1.0 / relief.cell, emitter.z - emitter.terrain
+    slope, stride = (ground + below) / length, PEAK_BLOCK * relief.cell
+    section = _Section(length, rises, slope, single(LEAST_RIDGE - below), single(emitter.z))
     none = single(_NONE), single(0.0), single(0.0)
-    count, crests, start = 0, (none, none), single(beams.TOUCHING)
+    found, steps, start = (0, (none, none)), 0, single(beams.TOUCHING)
     for order in range(paths.order + 1):
         leg, leg_end = work.chain[order], length * (1.0 - 5e-7) - beams.TOUCHING
         if order < paths.order:
@@ -144,38 +196,22 @@ def find_ridges(
         west, north, (height, width) = relief.west, relief.north, relief.values.shape
         columns = _axis((emitter.x - west) * per_cell, (leg.x - west) * per_cell, dx * per_cell, width)
         rows = _axis((north - emitter.y) * per_cell, (north - leg.y) * per_cell, dy * -per_cell, height)
-        column, row = _line_after(columns, start), _line_after(rows, start)
+        lines = _line_after(columns, start), _line_after(rows, start)
         while bits(start < leg_end):
-            end = maximum(minimum(start + PEAK_BLOCK * relief.cell, leg_end), start)
-            is_low = (
-                _peak_near(relief, columns, rows, (start + end) * 0.5)
-                <= minimum(slope * start, slope * end) + limit
-            )
-            if not bits((start < end) & ~(is_low & (end - start > 2 * relief.cell))):
-                count, crests = _end_ridges(work, count, crests, start < end)
-                start, column, row = end, _line_after(columns, end), _line_after(rows, end)
-                continue
-            while True:
-                column_at, row_at = (
-                    (column - columns.start) * columns.per_step,
-                    (row - rows.start) * rows.per_step,
+            if steps > len(work.walk) - 3 * PEAK_BLOCK:
+                found, steps = _follow(relief, work, steps, section, found), 0
+            end = maximum(minimum(start + stride, leg_end), start)
+            is_low = not bits((start < end) & (end - start < stride / 4))
+            if is_low:
+                lowest = minimum(slope * start, slope * end) + (emitter.terrain + LEAST_RIDGE)
+                is_low = not bits(
+                    (start < end) & (_peak_near(relief, columns, rows, (start + end) * 0.5) > lowest)
                 )
-                at, is_column = minimum(column_at, row_at), column_at < row_at
-                inside = at <= end
-                if not bits(inside):
-                    break
-                x = _cell(columns, where(is_column, column, columns.start + columns.step * at))
-                y = _cell(rows, where(is_column, rows.start + rows.step * at, row))
-                column += where(inside & is_column, columns.sign, 0.0)
-                row += where(inside & ~is_column, rows.sign, 0.0)
-                z = _on_line(relief, x, y, is_column)
-                in_ridge = inside & (z > slope * at + limit)
-                top, product = z - emitter.z, at * (length - at)
-                over, share, scale = top - product * per_length * CURVATURE, at * per_length, 1.0 / product
-                crests = (
-                    _higher(crests[0], in_ridge, at, top, over - share * rises[0], scale),
-                    _higher(crests[1], in_ridge, at, top, over - share * rises[1], scale),
-                )
-                count, crests = _end_ridges(work, count, crests, inside & ~in_ridge)
+            if is_low:
+                _note_low_ground(work.walk[steps], where(start < end, end, np.nan))
+                steps, lines = steps + 1, (_line_after(columns, end), _line_after(rows, end))
+            else:
+                steps, lines = _note_crossings(work, steps, (columns, rows), lines, end)
             start = end
-    return _end_ridges(work, count, crests, length >= 0.0)[0]
+    _note_low_ground(work.walk[steps], length)
+    return _follow(relief, work, steps + 1, section, found)[0]

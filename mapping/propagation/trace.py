@@ -16,7 +16,7 @@ from mapping.propagation.nordic.shade import shade_children
 from mapping.propagation.reflectors import push_reflections
 from mapping.propagation.workspace import Workspace, new_workspace
 
-_WIDEST = 20.0
+_WIDEST = 80.0
 """A beam wider than this among the receivers, in metres, is halved, so that its lists stay short."""
 
 _NEAR_RECEIVERS = 40.0

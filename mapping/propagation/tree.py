@@ -37,14 +37,14 @@ NODE = np.dtype(
     [
         *in_lanes("x y half_x half_y", "number").descr,
         ("values", "f4", (VALUES, WIDTH)),
-        *in_lanes("rho", "two_sided seed").descr,
+        *in_lanes("rho behind", "seed").descr,
     ],
     align=True,
 )
 """Eight boxes, each with the largest of its items' values and its own node's number.
 
 A leaf holds eight items: edges, whose signed halves lead from their middles to their ends, or points. Only
-edges have the last three fields.
+edges have the last three fields; `behind` is how far behind its line a source may be, times its half-length.
 """
 
 EMPTY = -1e15
@@ -176,6 +176,17 @@ def item_into(item: Box, half: Plane) -> Lanes:
     return item[0] * half[0] - half[2] + item[1] * half[1] + abs(item[2] * half[0] + item[3] * half[1])
 
 
+@inline
+def _next_two(queue: Wholes, head: int, tail: int) -> tuple[int, int]:
+    return np.uint32(queue[np.uint64(head)]), np.uint32(queue[np.uint64(min(head + 1, tail - 1))])
+
+
+@inline
+def _enqueue(queue: Wholes, tail: int, node: Record, found: int) -> int:
+    append(queue, (tail,), read(node.number), found)
+    return tail + count_bits(found)
+
+
 def tree_search(admits_boxes: Callable[..., Any], admits_items: Callable[..., Any]) -> Callable[..., Any]:
     """A function that lists the admitted items in admitted boxes, and gives their place in the queue.
 
@@ -184,22 +195,21 @@ def tree_search(admits_boxes: Callable[..., Any], admits_items: Callable[..., An
 
     @inline
     def search(tree: Tree, context: Any, queue: Wholes) -> tuple[int, int]:
-        queue[0] = tree.root
+        # Breadth first, so the leaves end up together. Two nodes a turn, as a processor may not start on
+        # a node before it knows where the last one's children go.
+        nodes, queue[0] = tree.nodes, tree.root
         head, tail = 0, 1
-        while head < tail and queue[head] >= tree.leaves:  # a level at a time; all leaves are equally deep
-            level = tail
-            for place in range(head, level):
-                node = tree.nodes[np.uint32(queue[np.uint64(place)])]
-                found = bits(admits_boxes(node, context))
-                append(queue, (tail,), read(node.number), found)
-                tail += count_bits(found)
-            head = level
+        while head < tail and queue[head] >= tree.leaves:
+            a, b = _next_two(queue, head, tail)
+            both = (a != b) & (b >= tree.leaves)
+            in_a, in_b = bits(admits_boxes(nodes[a], context)), bits(admits_boxes(nodes[b], context))
+            tail = _enqueue(queue, _enqueue(queue, tail, nodes[a], in_a), nodes[b], in_b * both)
+            head += 1 + both
         first = tail
-        for place in range(head, first):
-            node = tree.nodes[np.uint32(queue[np.uint64(place)])]
-            found = bits(admits_items(node, context))
-            append(queue, (tail,), read(node.number), found)
-            tail += count_bits(found)
+        for place in range(head, first, 2):
+            a, b = _next_two(queue, place, first)
+            in_a, in_b = bits(admits_items(nodes[a], context)), bits(admits_items(nodes[b], context))
+            tail = _enqueue(queue, _enqueue(queue, tail, nodes[a], in_a), nodes[b], in_b * (a != b))
         store(queue, (tail,), whole(queue[tail - 1]))
         return first, tail
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mapping.propagation.beams import BEAM
 from mapping.propagation.lanes import WIDTH, aligned, in_lanes
-from mapping.propagation.model import MAX_ORDER, TERMS, Floats, Records, Singles, Wholes
+from mapping.propagation.model import MAX_ORDER, PEAK_BLOCK, TERMS, Floats, Records, Singles, Wholes
 from mapping.propagation.tree import new_nodes
 
 SPOT = np.dtype(
@@ -19,6 +19,7 @@ SPOT = np.dtype(
     align=True,
 )
 
+STEP = in_lanes("at share top", "cell next_cell")
 RIDGES = in_lanes("at top score")
 MAX_RIDGES = 512
 
@@ -67,6 +68,8 @@ class Workspace(NamedTuple):
     cut_top: Singles
     """Above the source; NaN if the path does not cross the row's edge."""
     cut_tags: Wholes
+    walk: Records
+    """Where eight paths cross the terrain raster's lines."""
     ridges: Records
     """Rows for the first height and the second in turn."""
     borders: Floats
@@ -103,6 +106,7 @@ def new_workspace(edges: int, receivers: int) -> Workspace:
         cut_at=aligned(path_entries * WIDTH, np.float32),
         cut_top=aligned(path_entries * WIDTH, np.float32),
         cut_tags=np.empty(path_entries, np.int32),
+        walk=aligned(8 * PEAK_BLOCK, STEP),
         ridges=aligned(2 * MAX_RIDGES, RIDGES),
         borders=np.empty((4, path_entries)),
         waiting=_zeros(1, WAITING),

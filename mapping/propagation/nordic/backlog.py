@@ -181,6 +181,7 @@ def add_paths(
     obstacles, ridges = profile.cut_obstacles(work, paths, paths.length), 0
     if geometry.relief.cell > 0.0:
         ridges = find_ridges(geometry.relief, work, emitter, paths, ground, rises)
+    rankings = screens.rank_obstacles(work, obstacles, paths.length, rises)
     count, block_count = backlog
     a = b = screens.no_screen()
     first_block = last_block = whole(NO_BLOCK)
@@ -194,13 +195,8 @@ def add_paths(
         rows = screens.add_ridges(work, obstacles, ridges, k)
         if rows:
             before = a, b
-            a, b = screens.choose_screens(
-                work,
-                rows,
-                paths.length,
-                section.rise,
-                (screens.no_screen(), screens.no_screen()) if ridges else before,
-            )
+            best = rankings[1] if k else rankings[0]
+            a, b = screens.choose_screens(work, (obstacles, rows), paths.length, section.rise, best, before)
             is_shared = (a.at == before[0].at) & (b.at == before[1].at) & (whole(shares_corners) != 0)
             to_b, from_a = (zero, zero, b.at, b.top), (a.at, a.top, paths.length, section.rise)
             new, block_count = _ask_for_corners(work, section, a, to_b, live & ~is_shared, block_count)

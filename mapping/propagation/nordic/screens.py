@@ -37,6 +37,16 @@ class Screen(NamedTuple):
     top: Lanes
 
 
+class Best(NamedTuple):
+    score: Lanes
+    """0 if no edge is above the ray."""
+    row: Lanes
+
+
+Ranking = tuple[Best, Best]
+"""The edges with the largest he/d₁ and he/d₂."""
+
+
 @inline
 def no_screen() -> Screen:
     return Screen(whole(0), single(np.nan), single(np.nan))
@@ -74,30 +84,52 @@ def add_ridges(work: Workspace, obstacles: int, ridges: int, k: int) -> int:
 
 
 @inline
-def _steepest(
-    work: Workspace, rows: int, length: Lanes, rise: Lanes, limits: tuple[Lanes, Lanes]
-) -> tuple[tuple[Lanes, Lanes], Screen, Screen]:
-    """Of the edges above the ray, those with the largest he/d₁ and he/d₂ below the limits, and these scores."""
-    from_source = from_receiver = single(0.0)
-    source_row = receiver_row = number = whole(0)
-    slope, bend = rise / length, CURVATURE / length
+def _steeper(best: Best, score: Lanes, row: Lanes) -> Best:
+    return Best(maximum(score, best.score), where(score > best.score, row, best.row))
+
+
+@inline
+def rank_obstacles(
+    work: Workspace, rows: int, length: Lanes, rises: tuple[Lanes, Lanes]
+) -> tuple[Ranking, Ranking]:
+    """The steepest rows, for both heights. From the source it is the same row, if it is above the ray."""
+    source, number = Best(single(-np.inf), whole(0)), whole(0)
+    lower = upper = Best(single(0.0), whole(0))
+    slope, step, bend = rises[0] / length, (rises[1] - rises[0]) / length, CURVATURE / length
     for row in range(rows):
         d1, top = _cuts(work, row)
         d2 = length - d1
-        per_product = (top - d1 * slope) / (d1 * d2) - bend
-        a, b = per_product * d2, per_product * d1
-        a, b = where(a < limits[0], a, 0.0), where(b < limits[1], b, 0.0)
-        source_row, from_source = where(a > from_source, number, source_row), maximum(a, from_source)
-        receiver_row, from_receiver = (
-            where(b > from_receiver, number, receiver_row),
-            maximum(b, from_receiver),
-        )
+        per_product = 1.0 / (d1 * d2)
+        height = (top - d1 * slope) * per_product - bend
+        source, lower = _steeper(source, height * d2, number), _steeper(lower, height * d1, number)
+        upper = _steeper(upper, (height - d1 * step * per_product) * d1, number)
         number += 1
-    return (
-        (from_source, from_receiver),
-        _screen_in(work, source_row, from_source > 0.0),
-        _screen_in(work, receiver_row, from_receiver > 0.0),
+    from_source = (
+        Best(maximum(source.score, 0.0), source.row),
+        Best(maximum(source.score - step, 0.0), source.row),
     )
+    return (from_source[0], lower), (from_source[1], upper)
+
+
+@inline
+def _rank_more(
+    work: Workspace,
+    rows: tuple[int, int],
+    length: Lanes,
+    rise: Lanes,
+    best: Ranking,
+    limits: tuple[Lanes, Lanes],
+) -> Ranking:
+    """Take in these rows, as far as their scores are below the limits."""
+    source, receiver = best
+    slope, bend = rise / length, CURVATURE / length
+    for row in range(rows[0], rows[1]):
+        d1, top = _cuts(work, row)
+        d2 = length - d1
+        height = (top - d1 * slope) / (d1 * d2) - bend
+        source = _steeper(source, where(height * d2 < limits[0], height * d2, 0.0), whole(row))
+        receiver = _steeper(receiver, where(height * d1 < limits[1], height * d1, 0.0), whole(row))
+    return source, receiver
 
 
 @inline
@@ -128,10 +160,10 @@ def _overtops(at: Lanes, top: Lanes, screen: Screen) -> Lanes:
 
 
 @inline
-def _merged(work: Workspace, rows: int, a: Screen, b: Screen) -> tuple[Lanes, Lanes]:
+def _merged(work: Workspace, rows: tuple[int, int], a: Screen, b: Screen) -> tuple[Lanes, Lanes]:
     """Whether each of two screens is one edge with a higher one."""
     over_a = over_b = single(0.0)
-    for row in range(rows):
+    for row in range(rows[0], rows[1]):
         at, top = _cuts(work, row)
         over_a, over_b = maximum(_overtops(at, top, a), over_a), maximum(_overtops(at, top, b), over_b)
     return over_a > 0.0, over_b > 0.0
@@ -140,7 +172,8 @@ def _merged(work: Workspace, rows: int, a: Screen, b: Screen) -> tuple[Lanes, La
 @inline
 def first_screen(work: Workspace, rows: int, length: Lanes, rise: Lanes) -> Screen:
     """The edge above the ray that is steepest from the source."""
-    return _steepest(work, rows, length, rise, (single(np.inf), single(np.inf)))[1]
+    best = rank_obstacles(work, rows, length, (rise, rise))[0][0]
+    return _screen_in(work, best.row, best.score > 0.0)
 
 
 @inline
@@ -154,29 +187,35 @@ def _is_new(screen: Screen, known: tuple[Screen, Screen]) -> Lanes:
 
 @inline
 def choose_screens(
-    work: Workspace, rows: int, length: Lanes, rise: Lanes, known: tuple[Screen, Screen]
+    work: Workspace,
+    counts: tuple[int, int],
+    length: Lanes,
+    rise: Lanes,
+    best: Ranking,
+    known: tuple[Screen, Screen],
 ) -> tuple[Screen, Screen]:
     """The first and the last screen that count: the same if one counts alone.
 
-    The `known` ones are not one edge with a higher one.
+    `counts` are the obstacles' rows, of which `best` is the ranking, and all the rows. The `known` screens
+    are not one edge with a higher obstacle.
     """
+    (obstacles, rows), first = counts, counts[0]
     limits = single(np.inf), single(np.inf)
     while True:
-        scores, a, b = _steepest(work, rows, length, rise, limits)
-        if not bits(_is_new(a, known) | _is_new(b, known)):
-            break
-        lost = _merged(work, rows, a, b)
+        best = _rank_more(work, (first, rows), length, rise, best, limits)
+        a = _screen_in(work, best[0].row, best[0].score > 0.0)
+        b = _screen_in(work, best[1].row, best[1].score > 0.0)
+        lost = _merged(work, (0 if bits(_is_new(a, known) | _is_new(b, known)) else obstacles, rows), a, b)
         if not bits(lost[0] | lost[1]):
             break
-        limits = where(lost[0], scores[0], limits[0]), where(lost[1], scores[1], limits[1])
+        limits = where(lost[0], best[0].score, limits[0]), where(lost[1], best[1].score, limits[1])
+        first, best = 0, (Best(single(0.0), whole(0)), Best(single(0.0), whole(0)))
     least = where(abs(a.at - b.at) >= _ONE_EDGE, single(np.inf), formulas.NO_EFFECT)
     if bits(least < 0.0):
         limit = single(np.inf)
         while True:
             delta, other = _largest_detour(work, rows, length, rise, a, least, limit)
-            if not bits(_is_new(other, known)):
-                break
-            merged = _merged(work, rows, other, other)[0]
+            merged = _merged(work, (0 if bits(_is_new(other, known)) else obstacles, rows), other, other)[0]
             if not bits(merged):
                 break
             limit = where(merged, delta, limit)
