@@ -35,7 +35,7 @@ def _on_threads() -> Iterator[Executor]:
                 lambda tile, report: pool.submit(calculate_tile, tile, threads, report), lambda: at_once
             )
         finally:
-            threads.stopped.set()
+            threads.stop()
             pool.shutdown(cancel_futures=True)
 
 

@@ -19,6 +19,8 @@ from mapping.scene.segments import ground_at
 from mapping.scene.sources import Sources
 
 _PAIRS_AT_ONCE = 250_000
+_RECEIVERS_AT_ONCE = 8_000
+"""For the direct paths of a line or an area, of which a receiver may need a hundred."""
 
 
 def new_receivers(scene: Scene, x: Floats, y: Floats, heights: Floats, wall: Integers | int = -1) -> Records:
@@ -125,31 +127,39 @@ class Hearing:
 
     def _extended(self, row: int, audience: Audience) -> Iterator[Heard]:
         tree = PartTree(self.sources.shapes[row], self._emitters[row], self.scene)
-
-        def hear(part: Integers, listener: Integers, orders: tuple[int, int]) -> tuple[Heard, Integers]:
-            starts, order = splitting.group_by_part(part, len(tree.parts))
-            used = np.flatnonzero(np.diff(starts))
-            emitters, listener = tree.emitters[used], listener[order]
-            emitters["first_order"], emitters["last_order"] = orders
-            traced = self._trace(
-                emitters,
-                np.append(starts[used], len(part)),
-                audience.heard[listener],
-                audience.sure[listener] * tree.parts["share"][part[order]],
-            )
-            return Heard(
-                *traced, np.full(len(used), row), tree.parts["share"][used], audience.weight[listener]
-            ), order
-
         if self.reflection_order and len(self.scene.edges):
-            yield hear(*self._split_by_distance(tree, audience, True), (1, self.reflection_order))[0]
+            pairs = self._split_by_distance(tree, audience, True)
+            yield self._parts(row, tree, audience, pairs, (1, self.reflection_order))[0]
+        for first in range(0, len(audience.heard), _RECEIVERS_AT_ONCE):
+            some = Audience._make(column[first : first + _RECEIVERS_AT_ONCE] for column in audience)
+            yield from self._direct(row, tree, some)
 
+    def _parts(
+        self,
+        row: int,
+        tree: PartTree,
+        audience: Audience,
+        pairs: tuple[Integers, Integers],
+        orders: tuple[int, int],
+    ) -> tuple[Heard, Integers]:
+        """Hear pairs of a part and a member of the audience. Also gives the order that they were put in."""
+        part, listener = pairs
+        starts, order = splitting.group_by_part(part, len(tree.parts))
+        used = np.flatnonzero(np.diff(starts))
+        emitters, listener, shares = tree.emitters[used], listener[order], tree.parts["share"]
+        emitters["first_order"], emitters["last_order"] = orders
+        sure = audience.sure[listener] * shares[part[order]]
+        traced = self._trace(emitters, np.append(starts[used], len(part)), audience.heard[listener], sure)
+        return Heard(*traced, np.full(len(used), row), shares[used], audience.weight[listener]), order
+
+    def _direct(self, row: int, tree: PartTree, audience: Audience) -> Iterator[Heard]:
+        """The direct paths, from parts that are split for as long as the screening changes between them."""
         part, listener = self._split_by_distance(tree, audience, False)
         energy, place = np.zeros((len(part), 2)), np.zeros(len(part), np.int64)
         is_new, done = np.ones(len(part), bool), 0
         rounds: list[Heard] = []
         while len(new := np.flatnonzero(is_new)):
-            heard, order = hear(part[new], listener[new], (0, 0))
+            heard, order = self._parts(row, tree, audience, (part[new], listener[new]), (0, 0))
             energy[new[order]], place[new[order]] = heard.results.energy, done + np.arange(len(new))
             rounds.append(heard)
             done += len(new)

@@ -5,6 +5,7 @@ import numpy as np
 from mapping.errors import Problem
 from mapping.layers.model import Layers
 from mapping.levels.extent import Lattice
+from mapping.levels.strength import gaps
 from mapping.project.calculation import MapSettings
 
 MAX_NODES = 25_000_000
@@ -41,10 +42,7 @@ def job_problems(layers: Layers, settings: MapSettings) -> list[Problem]:
     box = layers.industry.total_bounds
     if settings.extent is None:
         return size_problems(Lattice.around(tuple(box), settings.spacing), False)
-    extent, boxes = np.array(settings.extent), layers.industry.bounds.to_numpy()
-    nearest = np.hypot(
-        *np.maximum(np.maximum(boxes[:, :2] - extent[2:], extent[:2] - boxes[:, 2:]), 0).T
-    ).min()
+    nearest = gaps(layers.industry.bounds.to_numpy(), np.array(settings.extent)).min()
     if nearest > _FURTHEST_SOURCE:
         span = box.round().astype(int).tolist()
         cure = f"Give it in metres in EPSG:25832 as [west, south, east, north]; the sources span {span}."

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from mapping.layers.model import Terrain
-from mapping.levels.strength import Box, strengths_of
+from mapping.levels.strength import Box, gaps, strengths_of
 from mapping.levels.tile import Precision, receiver_box, strongest
 from mapping.propagation.model import CURVATURE, OBSTACLE, Floats, Integers, Records
 from mapping.scene.build import Scene
@@ -36,12 +36,6 @@ def _highest(values: Floats, group: Integers, groups: int) -> Floats:
     highest = np.full(groups, -np.inf)
     np.maximum.at(highest, group, values)
     return highest
-
-
-def _gaps(boxes: Floats, box: Floats | Box) -> Floats:
-    return np.asarray(
-        np.hypot(*np.maximum(np.maximum(boxes[:, :2] - box[2:], box[:2] - boxes[:, 2:]), 1e-6).T)
-    )
 
 
 def _crop_terrain(terrain: Terrain, box: Floats) -> Terrain:
@@ -101,11 +95,11 @@ class Reach:
         clusters, cluster_of = _enclosing(self.strengths.boxes[rows], _CLUSTER)
         lowest_sources = self._lowest - _highest(-sources.emitters["height"], cluster_of, len(clusters))
         lowest_receiver = (receivers["terrain"] + receivers["height"][:, 0]).min()
-        to_receivers = np.maximum(self._tops - lowest_receiver, 0) / _gaps(self._cells, box)
+        to_receivers = np.maximum(self._tops - lowest_receiver, 0) / gaps(self._cells, box)
         wanted, bounds = np.zeros(len(self._cells), bool), [box]
         for cluster, lowest in zip(clusters, lowest_sources, strict=True):
             # Every path is straight between walls high enough to reflect it, so it stays inside their hull.
-            slopes = to_receivers + np.maximum(self._tops - lowest, 0) / _gaps(self._cells, cluster)
+            slopes = to_receivers + np.maximum(self._tops - lowest, 0) / gaps(self._cells, cluster)
             boxes = np.vstack([box, cluster, self._cells[self._reflects & (slopes > CURVATURE)]])
             region = shapely.linestrings(boxes[:, [0, 1, 0, 3, 2, 1, 2, 3]].reshape(-1, 2)).convex_hull
             shapely.prepare(region)

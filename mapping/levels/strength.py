@@ -13,6 +13,13 @@ from mapping.scene.sources import Sources
 Box = tuple[float, float, float, float]
 
 
+def gaps(boxes: Floats, box: Floats | Box) -> Floats:
+    """The distance from each of the boxes to one box."""
+    return np.asarray(
+        np.hypot(*np.maximum(np.maximum(boxes[:, :2] - box[2:], box[:2] - boxes[:, 2:]), 1e-6).T)
+    )
+
+
 class Strengths(NamedTuple):
     powers: Singles
     """By band, in the loudest direction."""
@@ -29,8 +36,7 @@ class Strengths(NamedTuple):
 
     def each_at(self, box: Box) -> Floats:
         """[source, Lden or Lnight]: the most energy that each brings to any point of a box."""
-        gaps = np.maximum(np.maximum(self.boxes[:, :2] - box[2:], box[:2] - self.boxes[:, 2:]), 0)
-        return each_open_energy(self.powers, np.maximum(np.hypot(*gaps.T), 1))[:, None] * self.weights
+        return each_open_energy(self.powers, np.maximum(gaps(self.boxes, box), 1))[:, None] * self.weights
 
 
 def strengths_of(sources: Sources) -> Strengths:

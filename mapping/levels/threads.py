@@ -1,6 +1,5 @@
 """Running the kernel on all cores. Each emitter is one thread's alone, so no sum depends on the threads."""
 
-import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,25 +10,32 @@ import numpy as np
 
 from mapping.propagation.model import Batch, Geometry, Results
 from mapping.propagation.trace import trace
+from mapping.propagation.workspace import Workspaces
 
 _SHARES_PER_THREAD = 24
-"""Small shares keep the cores equally busy, and let Ctrl-C through soon."""
+"""Small shares keep the cores equally busy."""
 
 
 class Threads:
     def __init__(self, pool: ThreadPoolExecutor | None, count: int) -> None:
         self._pool, self.count = pool, count
-        self.stopped = threading.Event()
+        self._workspaces, self._stop = Workspaces(), np.zeros(1, bool)
+
+    def stop(self) -> None:
+        """Make every call, also those under way, raise `CancelledError`."""
+        self._stop[0] = True
 
     def trace(self, geometry: Geometry, batch: Batch, results: Results) -> int:
         """Fill `results`, and give the number of paths."""
 
         def share(bounds: tuple[int, int]) -> int:
-            if self.stopped.is_set():
+            work = self._workspaces.large_enough(len(geometry.edges), receivers)
+            paths = trace(geometry, batch, results, work, self._stop, *bounds)
+            if self._stop[0]:
                 raise CancelledError
-            return trace(geometry, batch, results, *bounds)
+            return paths
 
-        emitters = len(batch.emitters)
+        emitters, receivers = len(batch.emitters), int(np.diff(batch.starts).max(initial=0))
         if len(results.paths):  # they are numbered in one sequence
             return share((0, emitters))
         reflects = emitters and batch.emitters["last_order"].max() > 0
@@ -47,6 +53,6 @@ def kernel_threads(count: int | None = None) -> Iterator[Threads]:
     try:
         yield threads
     finally:
-        threads.stopped.set()
+        threads.stop()
         if pool:
             pool.shutdown(cancel_futures=True)

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.sparse import csr_array
 
 from mapping.levels.hearing import Audience, Hearing
+from mapping.levels.listing import Listing, Rows, joined
 from mapping.levels.strength import Strengths, strengths_of
 from mapping.levels.threads import Threads
 from mapping.propagation.model import Floats, Integers, Records, Singles
@@ -44,10 +44,6 @@ _FEW_PAIRS = 5_000
 _ALWAYS_HEARD = 12
 """This many of the tile's strongest sources, by day and by night, are calculated at every point."""
 
-_LISTED, _LISTED_IF_QUIET = 2e-4, 0.02
-"""The least share of a façade point's energy for which a source is listed, in a zone and outside."""
-
-_ZONE_ENERGIES = 10 ** (np.array([54.5, 54.5, 49.5, 49.5]) / 10)
 _FAINT = 1e-30
 
 
@@ -77,7 +73,7 @@ class TileLevels(NamedTuple):
 class _Round(NamedTuple):
     energy: Floats
     variance: Singles
-    rows: tuple[Integers, Integers, Singles]
+    rows: Rows
     paths: int
 
 
@@ -115,31 +111,18 @@ def _run_round(
         )
 
     year = new_year(len(todo))
-    rows = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 4), np.float32))]
+    listing = Listing(tile.sources.plant)
     for heard in hearing.listen(audience):
         classes = heard.add_to(year, tile.sources, tile.cmet_as_printed)
-        pairs = np.flatnonzero(listed[heard.batch.heard])
+        pairs = np.flatnonzero(listed[heard.batch.heard] & (heard.weight > 0))
         if len(pairs):
             listener, source = heard.batch.heard[pairs], heard.source[heard.emitter[pairs]]
-            rows.append(_sum_rows(listener, source, classes[pairs], class_energies(year) * _LISTED / 20))
-    listener, source, energy = (np.concatenate(column) for column in zip(*rows, strict=True))
+            listing.add(
+                Rows(listener.astype(np.int32), source.astype(np.int32), classes[pairs]), class_energies(year)
+            )
     total = class_energies(year)
-    least = total * np.where((total >= _ZONE_ENERGIES).any(axis=1), _LISTED, _LISTED_IF_QUIET)[:, None]
-    listener, source, energy = _sum_rows(listener, source, energy, least)
-    return _Round(total, year.variance, (todo[listener], source, energy), hearing.paths)
-
-
-def _sum_rows(
-    listener: Integers, source: Integers, energy: Singles, least: Floats
-) -> tuple[Records, Records, Singles]:
-    """One row for each receiver and source, where that is more than the receiver's `least` in any class."""
-    keys, row = np.unique(source.astype(np.int64) * len(least) + listener, return_inverse=True)
-    sums = (
-        csr_array((np.ones(len(row), np.float32), (row, np.arange(len(row)))), (len(keys), len(row))) @ energy
-    )
-    source, listener = np.divmod(keys, len(least))
-    kept = (sums > least[listener]).any(axis=1)
-    return listener[kept].astype(np.int32), source[kept].astype(np.int32), sums[kept]
+    rows = listing.finish(total)
+    return _Round(total, year.variance, rows._replace(receiver=todo[rows.receiver]), hearing.paths)
 
 
 def _aims(energy: Floats, precision: Precision) -> Floats:
@@ -207,10 +190,7 @@ def calculate_tile(
         if grains is not None and tile.precision != "rough":
             again, grains = _next_grains(result, grains, tile.precision, number == 0)
         todo = todo[again]
-        final = ~np.isin(result.rows[0], todo)
-        rows.append([column[final] for column in result.rows])
+        rows.append(result.rows.take(~np.isin(result.rows.receiver, todo)))
         if not len(todo):
             break
-    return TileLevels(
-        energy, *(np.concatenate(column) for column in zip(*rows, strict=True)), np.array([paths])
-    )  # type: ignore[call-arg]
+    return TileLevels(energy, *joined(rows), np.array([paths]))

@@ -140,15 +140,15 @@ def find_receivers(beam: Record, target: Target, work: Workspace) -> int:
     last_ray = (beam.high - beam.middle) * (1.0 - 2.0**-22)  # rounding must not take a ray out of its beam
     for place in range(first, last, WIDTH):
         picks = load(work.queue, (place,))
-        u, v = beams.project(beam, gather(spots.x, picks), gather(spots.y, picks))
+        u, v = beams.project(beam, gather(spots["x"], picks), gather(spots["y"], picks))
         t = v / u + beams.TIE_BREAK
         chosen = bits(
             (u > 0.0) & (t >= beam.low) & (t < beam.high) & ((t * beam.w1 + beam.w0) * u > behind_wall)
         )
-        squared, sure = single(u * u + v * v), gather(spots.sure, picks)
-        rises = gather(spots.rise0, picks), gather(spots.rise1, picks)
+        squared, sure = single(u * u + v * v), gather(spots["sure"], picks)
+        rises = gather(spots["rise0"], picks), gather(spots["rise1"], picks)
         lower, upper = _below_the_walls(work, beam.order, t, single(u), rises)
-        chosen &= bits(lower & (squared < sure * beam.luck) & (gather(spots.wall, picks) != beam.wall))
+        chosen &= bits(lower & (squared < sure * beam.luck) & (gather(spots["wall"], picks) != beam.wall))
         chosen &= tree.in_use(last - place)
         append(work.hits, (SLOPE, found), minimum(single(t - beam.middle), last_ray), chosen)
         append(work.hits, (DEPTH, found), single(u), chosen)

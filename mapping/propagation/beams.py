@@ -103,7 +103,12 @@ def skin(beam: Record) -> float:
 
 @inline
 def edge_ends(edges: Records, picks: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    return gather(edges.x0, picks), gather(edges.y0, picks), gather(edges.x1, picks), gather(edges.y1, picks)
+    return (
+        gather(edges["x0"], picks),
+        gather(edges["y0"], picks),
+        gather(edges["x1"], picks),
+        gather(edges["y1"], picks),
+    )
 
 
 @inline

@@ -163,12 +163,12 @@ def _add_own_leg(geometry: Geometry, target: Target, work: Workspace, beam: Reco
     beyond = 1.0 - beams.skin(beam)
     for place in range(first, last, WIDTH):
         picks = load(work.queue, (place,))
-        tops = gather(edges.top0, picks) - source_z, gather(edges.top1, picks) - source_z
+        tops = gather(edges["top0"], picks) - source_z, gather(edges["top1"], picks) - source_z
         sight, enters = beams.see(beam, beams.edge_ends(edges, picks), tops, beyond)
         _note(work, beam, sight)
         chosen = bits(sight.low < sight.high) & tree.in_use(last - place)
         solid, tags = (
-            bits(gather(edges.kind, picks) == OBSTACLE),
+            bits(gather(edges["kind"], picks) == OBSTACLE),
             picks << 3 | beam.order << 1 | whole(enters),
         )
         _append(work, beam, OBSTACLES, sight, tags, chosen & solid)

@@ -56,7 +56,7 @@ class _ForCallersOnly(Compiler):
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A step of the kernel. It counts no references, so it cannot allocate, or return an array to an entry."""
+    """A step of the kernel. It counts no references, so it cannot allocate, or give an entry an array."""
     return njit(function, forceinline=True, pipeline_class=_ForCallersOnly, **_INNER)
 
 

@@ -71,7 +71,7 @@ def to_wall(paths: Paths, leg: Record) -> Lanes:
 @inline
 def crossing(work: Workspace, which: int, entry: int, paths: Paths) -> tuple[Lanes, Lanes, Lanes]:
     """Whether the paths' lines cross a listed edge, how far on, and its top above the source there."""
-    lists, entry = work.lists, np.uint64(entry)
+    lists = work.lists
     along = paths.offset - lists[which, LOW, entry]
     depth = 1.0 / (along * lists[which, W_SLOPE, entry] + lists[which, W, entry])
     top = (along * lists[which, Z_SLOPE, entry] + lists[which, Z, entry]) * depth

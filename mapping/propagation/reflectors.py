@@ -168,17 +168,17 @@ def push_reflections(
     for place in range(first, last, WIDTH):
         picks = load(work.queue, (place,))
         ends = beams.edge_ends(edges, picks)
-        tops = gather(edges.top0, picks) - target.source_z, gather(edges.top1, picks) - target.source_z
+        tops = gather(edges["top0"], picks) - target.source_z, gather(edges["top1"], picks) - target.source_z
         sight, enters = beams.see(beam, ends, tops, beyond)
-        found = bits(enters) | bits(gather(edges.two_sided, picks) != 0)
+        found = bits(enters) | bits(gather(edges["two_sided"], picks) != 0)
         found &= bits(
             (sight.low < sight.high) & (sight.w0 * sight.w0 + sight.w1 * sight.w1 <= beams.TOUCHING**-2)
         )
         found &= tree.in_use(last - place)
         if not found:
             continue
-        rho = gather(edges.value, picks)
-        seed, importance, luck = thinning.draw_children(beam, gather(edges.seed, picks), rho)
+        rho = gather(edges["value"], picks)
+        seed, importance, luck = thinning.draw_children(beam, gather(edges["seed"], picks), rho)
         walls, frame = (
             _walls(beam, sight, single(maximum(tops[0], tops[1])), target),
             beams.mirrored(beam, ends),

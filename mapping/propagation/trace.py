@@ -9,12 +9,12 @@ from mapping.propagation.audience import Target
 from mapping.propagation.edge_lists import list_edges
 from mapping.propagation.jit import entry, inline
 from mapping.propagation.lanes import WIDTH, bits, largest, load, maximum, minimum, single, smallest
-from mapping.propagation.model import Batch, Geometry, Record, Results
+from mapping.propagation.model import Batch, Geometry, Record, Records, Results
 from mapping.propagation.nordic.attenuation import attenuate
 from mapping.propagation.nordic.backlog import Backlog, add_paths, is_full, note_routes
 from mapping.propagation.nordic.shade import shade_children
 from mapping.propagation.reflectors import push_reflections
-from mapping.propagation.workspace import Workspace, new_workspace
+from mapping.propagation.workspace import Workspace
 
 _WIDEST = 80.0
 """A beam wider than this among the receivers, in metres, is halved, so that its lists stay short."""
@@ -47,7 +47,7 @@ def _fit_to_hits(beam: Record, work: Workspace, found: int, has_children: bool) 
 
 @inline
 def _trace_emitter(
-    geometry: Geometry, batch: Batch, results: Results, work: Workspace, index: int, paths: int
+    geometry: Geometry, batch: Batch, results: Results, work: Workspace, stop: Records, index: int, paths: int
 ) -> int:
     emitter, first = batch.emitters[index], batch.starts[index]
     count = batch.starts[index + 1] - first
@@ -58,7 +58,7 @@ def _trace_emitter(
     for quadrant in range(4):
         beams.open_quadrant(work.pending[quadrant], emitter, quadrant)
     pending, listed, backlog = 4, 0, Backlog(0, 0)
-    while pending:
+    while pending and not stop[0]:
         top = work.pending[pending - 1]
         top.reach = min(top.reach, sqrt(target.sure * top.luck) * 1.001)
         if len(geometry.edges) and _too_wide(top, target):
@@ -98,14 +98,14 @@ def _trace_emitter(
 
 
 @entry
-def _trace(geometry: Geometry, batch: Batch, results: Results, work: Workspace, first: int, last: int) -> int:
+def trace(
+    geometry: Geometry, batch: Batch, results: Results, work: Workspace, stop: Records, first: int, last: int
+) -> int:
+    """Add to `results` the paths of the batch's emitters from `first` to before `last`, and count them.
+
+    It soon gives up if another thread sets `stop[0]`.
+    """
     paths = 0
     for index in range(first, last):
-        paths = _trace_emitter(geometry, batch, results, work, index, paths)
+        paths = _trace_emitter(geometry, batch, results, work, stop, index, paths)
     return paths
-
-
-def trace(geometry: Geometry, batch: Batch, results: Results, first: int, last: int) -> int:
-    """Add to `results` the paths of the batch's emitters from `first` to before `last`, and count them."""
-    receivers = int(np.diff(batch.starts[first : last + 1]).max(initial=0))
-    return _trace(geometry, batch, results, new_workspace(len(geometry.edges), receivers), first, last)

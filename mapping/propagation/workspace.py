@@ -1,5 +1,6 @@
-"""The scratch arrays of one call to the kernel. Most of their pages are never touched."""
+"""The kernel's scratch arrays. Most of their pages are never touched."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -82,13 +83,13 @@ class Workspace(NamedTuple):
     """[term, band, path] for eight paths, and last their energies."""
 
 
-def _zeros(count: int, dtype: np.dtype[np.void]) -> Records:
-    records = aligned(count, dtype)
-    records.view(np.uint8)[:] = 0
-    return records
+def _zeros(dtype: np.dtype[np.void]) -> Records:
+    record = aligned(1, dtype)
+    record.view(np.uint8)[:] = 0
+    return record
 
 
-def new_workspace(edges: int, receivers: int) -> Workspace:
+def _new_workspace(edges: int, receivers: int) -> Workspace:
     legs = MAX_ORDER + 1
     path_entries = legs * edges + MAX_RIDGES + 1
     chain_entries = legs * (legs + 1) // 2 * edges + 5 * legs * WIDTH
@@ -109,7 +110,20 @@ def new_workspace(edges: int, receivers: int) -> Workspace:
         walk=aligned(8 * PEAK_BLOCK, STEP),
         ridges=aligned(2 * MAX_RIDGES, RIDGES),
         borders=np.empty((4, path_entries)),
-        waiting=_zeros(1, WAITING),
-        blocks=_zeros(1, BLOCKS),
+        waiting=_zeros(WAITING),
+        blocks=_zeros(BLOCKS),
         terms=aligned((len(TERMS) + 1) * 8 * WIDTH, np.float32).reshape(-1, 8, WIDTH),
     )
+
+
+class Workspaces(threading.local):
+    """One for each thread. It is kept, as fresh memory costs more than a short call to the kernel."""
+
+    def __init__(self) -> None:
+        self._edges = self._receivers = -1
+
+    def large_enough(self, edges: int, receivers: int) -> Workspace:
+        if edges > self._edges or receivers > self._receivers:
+            self._edges, self._receivers = max(edges, self._edges), max(receivers, self._receivers)
+            self._kept = _new_workspace(self._edges, self._receivers)
+        return self._kept

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 
 from mapping.layers.model import LWA_COLUMNS
+from mapping.project.text import name_key
 from mapping.propagation.model import EMITTER, Floats, Integers, Records
+from mapping.propagation.nordic.year import PERIOD_HOURS
 
-PERIOD_HOURS = np.array([12.0, 3.0, 9.0])
 _HOURS_COLUMNS = ["hours_day", "hours_evening", "hours_night"]
 
 
@@ -29,6 +30,8 @@ class Sources:
     """The share of the year's day, evening and night hours in which it runs."""
     directivities: Records
     """A table or None for each."""
+    plant: Records
+    """A number made from its plant's name."""
 
     def __len__(self) -> int:
         return len(self.feature)
@@ -50,7 +53,13 @@ def build_sources(industry: gpd.GeoDataFrame) -> Sources:
     if industry.empty:
         nothing = np.empty(0, object)
         return Sources(
-            np.empty(0, np.int64), nothing, np.empty(0, EMITTER), np.empty(0), np.empty((0, 3)), nothing
+            np.empty(0, np.int64),
+            nothing,
+            np.empty(0, EMITTER),
+            np.empty(0),
+            np.empty((0, 3)),
+            nothing,
+            np.empty(0, np.uint64),
         )
     shapes, feature = shapely.get_parts(industry.geometry.to_numpy(), return_index=True)
     size = np.choose(shapely.get_dimensions(shapes), [1.0, shapely.length(shapes), shapely.area(shapes)])
@@ -67,4 +76,5 @@ def build_sources(industry: gpd.GeoDataFrame) -> Sources:
     directivities = np.empty(len(shapes), object)
     for i, table in enumerate(rows["directivity"]):
         directivities[i] = table if isinstance(table, np.ndarray) else None
-    return Sources(feature, shapes, emitters, share, duty, directivities)
+    plant = np.array([_seed(name_key(name)) for name in rows["plant"].fillna("")], np.uint64)
+    return Sources(feature, shapes, emitters, share, duty, directivities, plant)

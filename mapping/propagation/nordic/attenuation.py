@@ -2,6 +2,8 @@
 
 from math import atan2, degrees, sqrt
 
+import numpy as np
+
 from mapping.propagation import thinning
 from mapping.propagation.jit import inline, step
 from mapping.propagation.lanes import (
@@ -17,6 +19,7 @@ from mapping.propagation.lanes import (
     single,
     store,
     where,
+    whole,
 )
 from mapping.propagation.model import TERMS, Floats, Geometry, Record, Results, Singles
 from mapping.propagation.nordic import diffraction, formulas
@@ -154,6 +157,9 @@ def attenuate(
 ) -> None:
     """Add the waiting paths to their pairs. `scratch` is the workspace's paths, blocks and terms."""
     waiting, blocks, terms = scratch
+    # What an earlier emitter left in the spare lanes could change a branch, and with it a last digit.
+    store(blocks.edge, (backlog.blocks,), whole(blocks.edge[0]))
+    store(waiting.first_at, (backlog.paths,), single(np.nan))
     _find_corners(geometry, emitter, blocks, backlog.blocks)
     for band in range(8):
         store(terms, (_DIRECTIVITY, band, 0), single(0.0))

@@ -68,7 +68,7 @@ def _height(geometry: Geometry, work: Workspace, emitter: Record, section: _Sect
     height = screen.top + below - (section.ground + below) * screen.at / section.paths.length
     if section.obstacles:
         edge = untag(gather(work.cut_tags, screen.row))[0]
-        height = where(screen.row < section.obstacles, gather(geometry.edges.height, edge), height)
+        height = where(screen.row < section.obstacles, gather(geometry.edges["height"], edge), height)
     return where(screens.exists(screen), height, formulas.NO_PATH)
 
 
@@ -175,8 +175,8 @@ def add_paths(
         work.waiting[0],
     )
     rises, ground = (
-        (gather(work.spots.rise0, picks), gather(work.spots.rise1, picks)),
-        gather(work.spots.ground, picks),
+        (gather(work.spots["rise0"], picks), gather(work.spots["rise1"], picks)),
+        gather(work.spots["ground"], picks),
     )
     obstacles, ridges = profile.cut_obstacles(work, paths, paths.length), 0
     if geometry.relief.cell > 0.0:
@@ -208,7 +208,7 @@ def add_paths(
             first_height = _height(geometry, work, emitter, section, a)
             last_height = _height(geometry, work, emitter, section, b)
         wood, scatter = _in_zones(geometry, work, emitter, section) if meets_zones else (zero, zero)
-        height = gather(work.spots.height1, picks) if k else gather(work.spots.height0, picks)
+        height = gather(work.spots["height1"], picks) if k else gather(work.spots["height0"], picks)
         _add_ground(geometry, work, emitter, paths, height, at, chosen)
         if emitter.directivity < emitter.directivity_end:
             east, north = profile.heading(paths, work.chain[0])

@@ -71,8 +71,8 @@ def side_corners(
     geometry: Geometry, emitter: Record, edge: Lanes, leg: Leg, at: Lanes, usual: Ends, moved: Ends
 ) -> tuple[Corner, Corner, Corner, Corner]:
     """The corners of each edge's block: left and right between the `usual` ends, and between the `moved`."""
-    first = gather(geometry.edges.hull, edge)
-    size = gather(geometry.edges.hull_end, edge) - first
+    first = gather(geometry.edges["hull"], edge)
+    size = gather(geometry.edges["hull_end"], edge) - first
     x = single(gather(geometry.hulls[0], first) - emitter.x) - leg.x
     y = single(gather(geometry.hulls[1], first) - emitter.y) - leg.y
     along0, across0 = x * leg.dx + y * leg.dy, y * leg.dx - x * leg.dy

@@ -1,4 +1,4 @@
-"""A guess at how much of a new beam's energy gets past the screens before its wall. It steers the thinning."""
+"""A guess, for the thinning, at how much of a new beam's energy passes the screens before its wall."""
 
 from mapping.propagation import profile, thinning
 from mapping.propagation.edge_lists import untag
@@ -31,17 +31,17 @@ _WITH_GAPS = 0.3
 def _first_screen(
     geometry: Geometry, work: Workspace, emitter: Record, parent: Record, children: Lanes, share: float
 ) -> tuple[Lanes, Lanes]:
-    """For one ray of each child: the share of the energy that passes its first screen, and that one's block."""
+    """For one ray of each child: the share of the energy that passes its first screen, and its block."""
     new = work.pending
-    low = gather(new.low, children)
-    t = low + (gather(new.high, children) - low) * share
-    depth = 1.0 / single(gather(new.w0, children) + gather(new.w1, children) * t)
+    low = gather(new["low"], children)
+    t = low + (gather(new["high"], children) - low) * share
+    depth = 1.0 / single(gather(new["w0"], children) + gather(new["w1"], children) * t)
     paths = profile.paths_along(parent, single(t - parent.middle), depth)
     rows = profile.cut_obstacles(work, paths, paths.length * (1.0 - 1e-4))
     if rows == 0:
         return single(1.0), whole(-1)
     # The ray ends as high as the wall, to be safe.
-    rise = maximum(single(gather(new.z0, children) + gather(new.z1, children) * t) * depth, 0.0)
+    rise = maximum(single(gather(new["z0"], children) + gather(new["z1"], children) * t) * depth, 0.0)
     ends = single(0.0), single(0.0), paths.length + _LAST_LEGS, rise
     screen = screens.first_screen(work, rows, ends[2], rise)
     if not bits(screens.exists(screen)):
@@ -52,13 +52,13 @@ def _first_screen(
     )
     deltas, height = (
         diffraction.differences(screen.at, screen.top, left, right, ends),
-        gather(geometry.edges.height, edge),
+        gather(geometry.edges["height"], edge),
     )
     passing, power = single(1e-30), 1e-30
     for band in range(8):
         passing += formulas.screen(band, deltas, height) * emitter.power[band]
         power += emitter.power[band]
-    return where(screens.exists(screen), passing / power, 1.0), gather(geometry.edges.hull, edge)
+    return where(screens.exists(screen), passing / power, 1.0), gather(geometry.edges["hull"], edge)
 
 
 @inline

@@ -6,14 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from mapping.propagation.jit import entry, inline
-from mapping.propagation.lanes import Lanes, exp, lane, load, single, store
+from mapping.propagation.lanes import (
+    NUMBERS,
+    WIDTH,
+    Lanes,
+    exp,
+    gather,
+    load,
+    minimum,
+    single,
+    store,
+    where,
+    whole,
+)
 from mapping.propagation.model import Batch, Floats, Record, Results, Singles
 from mapping.propagation.nordic.formulas import DECIBELS
 from mapping.propagation.thinning import SCALES, variances
 
 C0_DAY, C0_EVENING = 1.54, 0.7
 
-LDEN_WEIGHTS = np.array([12.0, 3.0 * 10**0.5, 9.0 * 10.0]) / 24
+PERIOD_HOURS = np.array([12.0, 3.0, 9.0])
+LDEN_WEIGHTS = PERIOD_HOURS * [1, 10**0.5, 10] / 24
 """Lden's energy from the day's, the evening's (+5 dB) and the night's (+10 dB)."""
 
 
@@ -31,28 +44,30 @@ def new_year(receivers: int) -> Year:
 
 
 def class_energies(year: Year) -> Floats:
-    return np.hstack([(year.periods * LDEN_WEIGHTS).sum(axis=2), year.periods[:, :, 2]])
+    return np.hstack([sum(year.periods[:, :, i] * LDEN_WEIGHTS[i] for i in range(3)), year.periods[:, :, 2]])
 
 
 @inline
-def weather_share(distance: float, source_height: float, receiver_height: float, as_printed: bool) -> float:
+def _weather_share(distance: Lanes, source_height: float, receiver_height: Lanes, as_printed: bool) -> Lanes:
     """What is added to the level, over C₀: −[1 − 10(hs + hb)/d], or +[1 − 10(hs − hb)/d] as printed."""
-    if distance <= 10.0 * (source_height + receiver_height):
-        return 0.0
-    if as_printed:
-        return 1.0 - 10.0 * (source_height - receiver_height) / distance
-    return 10.0 * (source_height + receiver_height) / distance - 1.0
+    near = 10.0 * (source_height + receiver_height)
+    share = 1.0 - 10.0 * (source_height - receiver_height) / distance if as_printed else near / distance - 1.0
+    return where(distance > near, share, 0.0)
 
 
 @inline
-def _weather(emitter: Record, receiver: Record, as_printed: bool) -> Lanes:
-    """Cmet as a factor on the energy: day and evening at the first height, then at the second."""
-    distance = sqrt((receiver.x - emitter.x) ** 2 + (receiver.y - emitter.y) ** 2)
-    lower = weather_share(distance, emitter.height, receiver.height[0], as_printed)
-    upper = weather_share(distance, emitter.height, receiver.height[1], as_printed)
-    return exp(
-        single((lower, lower, upper, upper)) * single((C0_DAY, C0_EVENING, C0_DAY, C0_EVENING)) / DECIBELS
+def _weather(batch: Batch, emitter: Record, pairs: Lanes, as_printed: bool, factors: Singles) -> None:
+    """Fill in Cmet as factors on the energy, by height, day or evening, and pair."""
+    receivers, rows = batch.receivers, gather(batch.heard, pairs)
+    dx, dy = (
+        single(gather(receivers["x"], rows) - emitter.x),
+        single(gather(receivers["y"], rows) - emitter.y),
     )
+    for k in range(2):
+        height = single(gather(receivers["height"][:, k], rows))
+        share = _weather_share(sqrt(dx * dx + dy * dy), emitter.height, height, as_printed)
+        store(factors, (k, 0, 0), exp(share * (C0_DAY / DECIBELS)))
+        store(factors, (k, 1, 0), exp(share * (C0_EVENING / DECIBELS)))
 
 
 @entry
@@ -63,15 +78,18 @@ def add_year(
 
     `source` is, for each emitter, its duty in the three periods and its share of its source's power.
     """
-    classes = np.empty((len(weight), 4), np.float32)
+    classes, weather = np.empty((len(weight), 4), np.float32), np.empty((2, 2, WIDTH), np.float32)
     for index in range(len(batch.emitters)):
-        duty, share = source[index, :3], source[index, 3]
-        for pair in range(batch.starts[index], batch.starts[index + 1]):
-            row = batch.heard[pair]
-            weather = _weather(batch.emitters[index], batch.receivers[row], as_printed)
+        duty, share = (source[index, 0], source[index, 1], source[index, 2]), source[index, 3]
+        first, end = np.uint64(batch.starts[index]), np.uint64(batch.starts[index + 1])
+        for pair in range(first, end):
+            row, i = np.uint64(batch.heard[pair]), (pair - first) % np.uint64(WIDTH)
+            if i == 0:
+                pairs = minimum(whole(NUMBERS) + pair, end - np.uint64(1))
+                _weather(batch, batch.emitters[index], pairs, as_printed, weather)
             for k in range(2):
                 energy = results.energy[pair, k] * weight[pair]
-                factors = duty[0] * lane(weather, 2 * k), duty[1] * lane(weather, 2 * k + 1), duty[2]
+                factors = duty[0] * weather[k, 0, i], duty[1] * weather[k, 1, i], duty[2]
                 lden = 0.0
                 for period in range(3):
                     year.periods[row, k, period] += energy * factors[period]
