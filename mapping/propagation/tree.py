@@ -177,7 +177,7 @@ def item_into(item: Box, half: Plane) -> Lanes:
 
 
 @inline
-def _next_two(queue: Wholes, head: int, tail: int) -> tuple[int, int]:
+def _next_two(queue: Wholes, head: int, tail: int) -> tuple[Any, Any]:
     return np.uint32(queue[np.uint64(head)]), np.uint32(queue[np.uint64(min(head + 1, tail - 1))])
 
 

@@ -141,9 +141,9 @@ def test_a_screen_drawn_on_a_wall_reflects_once():
 )
 def test_a_ray_through_a_corner_or_along_a_wall_is_like_its_neighbours(obstacle, angle):
     receivers = [feature((50, y)) for y in (0, -0.01, 0.01)]
-    layers = scene(industry=[feature((0, 0))], receivers=receivers, **obstacle)
+    layers = scene(industry=[feature((0, 0), height=1.5)], receivers=receivers, **obstacle)
     on, *beside = levels(transformed(layers, lambda shape: affinity.rotate(shape, angle, (EAST, NORTH))))
-    # A ray exactly in a screen's plane may count as passing both its ends: 10 lg(2/3) = −1.76 dB.
+    # A level ray exactly in a screen's plane may count as passing both its ends: 10 lg(2/3) = −1.76 dB.
     along_screen = "screens" in obstacle and obstacle["screens"][0]["geometry"].bounds[1::2] == (0, 0)
     assert min(beside) - (1.8 if along_screen else 0.1) <= on <= max(beside) + 0.1
 

@@ -141,10 +141,10 @@ def _conversion(kind: LanesType, instructions: dict[LanesType, str]) -> Any:
                 return getattr(builder, instructions[value])(values[0], vector(kind))
             if not isinstance(value, types.BaseTuple):
                 return spread(context, builder, values[0], value, kind)
-            items = cgutils.unpack_tuple(builder, values[0])
-            lanes = spread(context, builder, items[0], value[0], kind)
+            items, given = cgutils.unpack_tuple(builder, values[0]), value.types  # type: ignore[attr-defined]
+            lanes = spread(context, builder, items[0], given[0], kind)
             for i in range(1, len(items)):
-                item = context.cast(builder, items[i], value[i], kind.dtype)
+                item = context.cast(builder, items[i], given[i], kind.dtype)
                 lanes = builder.insert_element(lanes, item, I32(i))
             return lanes
 
