@@ -18,7 +18,9 @@ from mapping.scene.parts import PartTree
 from mapping.scene.segments import ground_at
 from mapping.scene.sources import Sources
 
-_PAIRS_AT_ONCE = 250_000
+_PAIRS_AT_ONCE, _POINTS_AT_ONCE = 250_000, 16
+"""A batch has at least this many of both. The threads share it a source at a time."""
+
 _RECEIVERS_AT_ONCE = 8_000
 """For the direct paths of a line or an area, of which a receiver may need a hundred."""
 
@@ -96,7 +98,7 @@ class Hearing:
                 continue
             waiting[row] = audience
             pairs += len(audience.heard)
-            if pairs >= _PAIRS_AT_ONCE:
+            if pairs >= _PAIRS_AT_ONCE and len(waiting) >= _POINTS_AT_ONCE:
                 yield self._points(waiting)
                 waiting, pairs = {}, 0
         if waiting:

@@ -152,9 +152,14 @@ def _note_low_ground(step: Record, at: Lanes) -> None:
 
 @inline
 def _note_crossings(
-    work: Workspace, steps: int, axes: tuple[_Axis, _Axis], lines: tuple[Lanes, Lanes], end: Lanes
+    work: Workspace,
+    steps: int,
+    axes: tuple[_Axis, _Axis],
+    lines: tuple[Lanes, Lanes],
+    start: Lanes,
+    end: Lanes,
 ) -> tuple[int, tuple[Lanes, Lanes]]:
-    """Add a step for each raster line up to a distance. Gives the count, and the lines to come."""
+    """Add a step for each raster line between two distances. Gives the count, and the lines to come."""
     (columns, rows), (column, row), width = axes, lines, axes[0].last + 2
     while True:
         column_at, row_at = (column - columns.start) * columns.per_step, (row - rows.start) * rows.per_step
@@ -164,7 +169,8 @@ def _note_crossings(
         x = _cell(columns, where(is_column, column, columns.start + columns.step * at))
         y = _cell(rows, where(is_column, rows.start + rows.step * at, row))
         step, cell = work.walk[np.uint64(steps)], y[0] * width + x[0]
-        write(step.at, where(at <= end, at, np.nan))
+        # Rounding can put the line that a path runs along before its start.
+        write(step.at, where((at >= start) & (at <= end), at, np.nan))
         write(step.cell, cell)
         write(step.next_cell, cell + where(is_column, whole(width), 1))
         write(step.share, x[1] + y[1])  # one of the two is 0
@@ -211,7 +217,7 @@ def find_ridges(
                 _note_low_ground(work.walk[steps], where(start < end, end, np.nan))
                 steps, lines = steps + 1, (_line_after(columns, end), _line_after(rows, end))
             else:
-                steps, lines = _note_crossings(work, steps, (columns, rows), lines, end)
+                steps, lines = _note_crossings(work, steps, (columns, rows), lines, start, end)
             start = end
     _note_low_ground(work.walk[steps], length)
     return _follow(relief, work, steps + 1, section, found)[0]

@@ -140,7 +140,7 @@ def _explain(waiting: Record, at: tuple[int], distance: Lanes, terms: Singles) -
 def _keep_details(results: Results, pair: int, number: int, i: int, terms: Singles) -> None:
     for band in range(8):
         results.bands[pair, band] += terms[_ENERGY, band, i]
-        if number < len(results.paths):
+        if 0 <= number < len(results.paths):
             for term in range(len(TERMS)):
                 results.paths[number].terms[term, band] = terms[term, band, i]
 
