@@ -11,10 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mapping.errors import Problem
 from mapping.layers.model import CRS, Layers
-from mapping.noise_classes import CLASSES, NoiseClass, lower_level
-
-QUIET_FACADE = 20.0
-"""A quiet façade is more than this many dB below the most exposed one (Directive 2002/49/EC, annex VI)."""
+from mapping.noise_classes import CLASSES, QUIET_FACADE, NoiseClass, lower_level
 
 COUNTS = ("tot_dwel", "tot_peop", "dwel_exp", "peop_exp", "dwel_ins", "peop_ins", "dwel_fac", "peop_fac")
 _BUILDING_COLUMNS = ("id", "height", "floors", "residential", "dwellings", "residents", "insulated")

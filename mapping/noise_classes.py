@@ -13,6 +13,9 @@ COLOURS = {
 }
 """Red, green and blue by interval."""
 
+QUIET_FACADE = 20.0
+"""A quiet façade is more than this many dB below the most exposed one (Directive 2002/49/EC, annex VI)."""
+
 STEP = 5
 """The width of an interval in dB."""
 

@@ -6,13 +6,13 @@ import geopandas as gpd
 import numpy as np
 
 from mapping.layers.model import CRS
+from mapping.noise_classes import QUIET_FACADE
 from mapping.propagation.model import Floats, Integers, Records
 from mapping.scene.build import Scene
 from mapping.scene.segments import edge_coordinates, ground_at
 from mapping.scene.walls import Walls, outward_normals
 
 HEIGHTS = np.array([1.5, 4.0])
-QUIET_FACADE = 20.0
 
 _LARGEST_GAP = 5.0
 _OFF_THE_WALL = 0.1
