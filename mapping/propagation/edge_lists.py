@@ -167,10 +167,8 @@ def _add_own_leg(geometry: Geometry, target: Target, work: Workspace, beam: Reco
         sight, enters = beams.see(beam, beams.edge_ends(edges, picks), tops, beyond)
         _note(work, beam, sight)
         chosen = bits(sight.low < sight.high) & tree.in_use(last - place)
-        solid, tags = (
-            bits(gather(edges["kind"], picks) == OBSTACLE),
-            picks << 3 | beam.order << 1 | whole(enters),
-        )
+        solid = bits(gather(edges["kind"], picks) == OBSTACLE)
+        tags = picks << 3 | beam.order << 1 | whole(enters)
         _append(work, beam, OBSTACLES, sight, tags, chosen & solid)
         if chosen & ~solid:
             _append(work, beam, COVERS, sight, tags, chosen & ~solid)

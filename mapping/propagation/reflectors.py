@@ -72,11 +72,9 @@ def _chain_limit(wall: Record, lowest: float) -> tuple[Lanes, ...]:
 def _may_reflect(node: Record, box: tree.Box, search: _Search) -> tuple[Lanes, Lanes]:
     """Whether a wall in each box could reflect a path that the earlier ones do, and its least length."""
     beam, last, before = search.beam, search.last_wall, search.wall_before
-    top, gentle, steep = (
-        tree.value(node, REFLECTING_TOP),
-        -tree.value(node, GENTLE_FLOOR),
-        -tree.value(node, STEEP_FLOOR),
-    )
+    top = tree.value(node, REFLECTING_TOP)
+    gentle = -tree.value(node, GENTLE_FLOOR)
+    steep = -tree.value(node, STEEP_FLOOR)
     d1, d2 = maximum(tree.gap(box, search.source), beam.near), tree.gap(box, search.receivers)
     over_receiver = maximum(top - search.target.lowest, 0.0)
     over_source = maximum(top - search.target.source_z, 0.0)
@@ -179,10 +177,8 @@ def push_reflections(
             continue
         rho = gather(edges["value"], picks)
         seed, importance, luck = thinning.draw_children(beam, gather(edges["seed"], picks), rho)
-        walls, frame = (
-            _walls(beam, sight, single(maximum(tops[0], tops[1])), target),
-            beams.mirrored(beam, ends),
-        )
+        walls = _walls(beam, sight, single(maximum(tops[0], tops[1])), target)
+        frame = beams.mirrored(beam, ends)
         wedge = beams.wedge_from(frame, sight[:4], target.spots, 0.0)
         reach = _reach(beam, walls, luck, wedge, is_last, target)
         found &= bits(reach > 0.0)
@@ -194,11 +190,9 @@ def push_reflections(
             child.uy, child.vx, child.vy = lane(frame[3], i), lane(frame[4], i), lane(frame[5], i)
             child.low, child.high, child.w0 = lane(sight.low, i), lane(sight.high, i), lane(sight.w0, i)
             child.w1, child.z0, child.z1 = lane(sight.w1, i), lane(sight.z0, i), lane(sight.z1, i)
-            child.near, child.need, child.ceiling = (
-                lane(walls.near, i),
-                lane(walls.need, i),
-                lane(walls.ceiling, i),
-            )
+            child.near = lane(walls.near, i)
+            child.need = lane(walls.need, i)
+            child.ceiling = lane(walls.ceiling, i)
             child.seed, child.importance, child.luck = lane(seed, i), lane(importance, i), lane(luck, i)
             child.reach, child.rho, child.shade = lane(reach, i), beam.rho * lane(rho, i), beam.shade
             child.order, child.wall = beam.order + 1, edges[work.queue[place + i]].wall

@@ -76,10 +76,8 @@ def _cell(axis: _Axis, place: Lanes) -> tuple[Lanes, Lanes]:
 
 @inline
 def _peak_near(relief: Relief, columns: _Axis, rows: _Axis, at: Lanes) -> Lanes:
-    column, row = (
-        _cell(columns, columns.start + columns.step * at)[0],
-        _cell(rows, rows.start + rows.step * at)[0],
-    )
+    column = _cell(columns, columns.start + columns.step * at)[0]
+    row = _cell(rows, rows.start + rows.step * at)[0]
     column, row = whole(single(column) * (1 / PEAK_BLOCK)), whole(single(row) * (1 / PEAK_BLOCK))
     return gather(relief.peaks[0], row * relief.peaks.shape[1] + column)
 
@@ -124,10 +122,8 @@ def _follow(
 ) -> tuple[int, tuple[_Crest, _Crest]]:
     """Go on with the ridges over the steps in `work.walk`."""
     for step in work.walk[:steps]:
-        here, there = (
-            gather(relief.values[0], read(step.cell)),
-            gather(relief.values[0], read(step.next_cell)),
-        )
+        here = gather(relief.values[0], read(step.cell))
+        there = gather(relief.values[0], read(step.next_cell))
         write(step.top, here - section.source_z + (there - here) * read(step.share))
     (count, crests), length, per_length = found, section.length, 1.0 / section.length
     for step in work.walk[:steps]:

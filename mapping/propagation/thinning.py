@@ -122,11 +122,9 @@ def draw_audience(
 
     `grains` is [receiver, 2], and the source's two `weights` turn its energy into theirs.
     """
-    heard, weight, sure = (
-        np.empty(len(receivers), np.int64),
-        np.empty(len(receivers)),
-        np.empty(len(receivers)),
-    )
+    heard = np.empty(len(receivers), np.int64)
+    weight = np.empty(len(receivers))
+    sure = np.empty(len(receivers))
     draw, bands, count = 0.0 if always else _uniform(_mix(seed)), load(power, (0,)), 0
     unabsorbed = open_energy(bands, 0.0) * _SOURCE_WEIGHT
     for i in range(len(receivers)):

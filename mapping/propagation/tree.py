@@ -101,12 +101,10 @@ def bounds(node: Record, signed: bool) -> tuple[float, float, float, float]:
     x, y, half_x, half_y = boxes(node)
     if signed:
         half_x, half_y = abs(half_x), abs(half_y)
-    west, south, east, north = (
-        smallest(x - half_x),
-        smallest(y - half_y),
-        largest(x + half_x),
-        largest(y + half_y),
-    )
+    west = smallest(x - half_x)
+    south = smallest(y - half_y)
+    east = largest(x + half_x)
+    north = largest(y + half_y)
     return (west + east) / 2, (south + north) / 2, (east - west) / 2, (north - south) / 2
 
 

@@ -136,6 +136,26 @@ def _add_ground(
 
 
 @inline
+def _add_screens(
+    waiting: Record,
+    chosen_screens: tuple[Screen, Screen],
+    heights: tuple[Lanes, Lanes],
+    blocks: tuple[Lanes, Lanes],
+    at: tuple[int],
+    chosen: int,
+) -> None:
+    first, last = chosen_screens
+    append(waiting.first_at, at, first.at, chosen)
+    append(waiting.first_top, at, first.top, chosen)
+    append(waiting.first_height, at, heights[0], chosen)
+    append(waiting.first_block, at, blocks[0], chosen)
+    append(waiting.last_at, at, last.at, chosen)
+    append(waiting.last_top, at, last.top, chosen)
+    append(waiting.last_height, at, heights[1], chosen)
+    append(waiting.last_block, at, blocks[1], chosen)
+
+
+@inline
 def note_routes(
     results: Results, work: Workspace, beam: Record, found: int, first_pair: int, paths: int
 ) -> None:
@@ -169,15 +189,11 @@ def add_paths(
     paths = profile.paths_along(
         beam, load(work.hits, (audience.SLOPE, first)), load(work.hits, (audience.DEPTH, first))
     )
-    picks, weight, waiting = (
-        load(work.hit_spots, (first,)),
-        load(work.hits, (audience.WEIGHT, first)),
-        work.waiting[0],
-    )
-    rises, ground = (
-        (gather(work.spots["rise0"], picks), gather(work.spots["rise1"], picks)),
-        gather(work.spots["ground"], picks),
-    )
+    picks = load(work.hit_spots, (first,))
+    weight = load(work.hits, (audience.WEIGHT, first))
+    waiting = work.waiting[0]
+    rises = gather(work.spots["rise0"], picks), gather(work.spots["rise1"], picks)
+    ground = gather(work.spots["ground"], picks)
     obstacles, ridges = profile.cut_obstacles(work, paths, paths.length), 0
     if geometry.relief.cell > 0.0:
         ridges = find_ridges(geometry.relief, work, emitter, paths, ground, rises)
@@ -222,13 +238,6 @@ def add_paths(
         append(waiting.weight, at, weight, chosen)
         append(waiting.wood, at, wood, chosen)
         append(waiting.scatter, at, scatter, chosen)
-        append(waiting.first_at, at, a.at, chosen)
-        append(waiting.first_top, at, a.top, chosen)
-        append(waiting.first_height, at, first_height, chosen)
-        append(waiting.first_block, at, first_block, chosen)
-        append(waiting.last_at, at, b.at, chosen)
-        append(waiting.last_top, at, b.top, chosen)
-        append(waiting.last_height, at, last_height, chosen)
-        append(waiting.last_block, at, last_block, chosen)
+        _add_screens(waiting, (a, b), (first_height, last_height), (first_block, last_block), at, chosen)
         count += count_bits(chosen)
     return Backlog(count, block_count)

@@ -80,10 +80,8 @@ def side_corners(
     left = right = moved_left = moved_right = at, single(0.0), single(0.0)
     for i in range(largest(size)):
         x, y = gather(geometry.corners[0, i:], first), gather(geometry.corners[1, i:], first)
-        along, across = (
-            along0 + x * leg.dx + y * leg.dy,
-            where(size > i, across0 + y * leg.dx - x * leg.dy, np.nan),
-        )
+        along = along0 + x * leg.dx + y * leg.dy
+        across = where(size > i, across0 + y * leg.dx - x * leg.dy, np.nan)
         length = _length_round(along, across * across, usual, usual_k)
         other = _length_round(along, across * across, moved, moved_k)
         left = _longer(left, across >= 0.0, length, (along, across))

@@ -136,11 +136,9 @@ def screen(band: int, deltas: tuple[Lanes, Lanes, Lanes], height: Lanes) -> Lane
     ΔLs = 10·Ch·lg Σ 1/(20N + 3) within [−20, 0], N = max(0.0047·δ·f, −0.1), Ch = min(1, f·H/250).
     """
     per_metre = _PER_METRE[band]
-    a, b, c = (
-        maximum(deltas[0] * per_metre + 3.0, 1.0),
-        deltas[1] * per_metre + 3.0,
-        deltas[2] * per_metre + 3.0,
-    )
+    a = maximum(deltas[0] * per_metre + 3.0, 1.0)
+    b = deltas[1] * per_metre + 3.0
+    c = deltas[2] * per_metre + 3.0
     passing = (a * (b + c) + b * c) / (a * (b * c))
     if bits(height < _FULL_HEIGHT[band]):
         passing = where(height < _FULL_HEIGHT[band], exp(log(passing) * height / _FULL_HEIGHT[band]), passing)

@@ -50,10 +50,8 @@ def _first_screen(
     left, right, _, _ = side_corners(
         geometry, emitter, edge, legs_of(work, paths, number), screen.at, ends, ends
     )
-    deltas, height = (
-        diffraction.differences(screen.at, screen.top, left, right, ends),
-        gather(geometry.edges["height"], edge),
-    )
+    deltas = diffraction.differences(screen.at, screen.top, left, right, ends)
+    height = gather(geometry.edges["height"], edge)
     passing, power = single(1e-30), 1e-30
     for band in range(8):
         passing += formulas.screen(band, deltas, height) * emitter.power[band]

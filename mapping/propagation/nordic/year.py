@@ -59,10 +59,8 @@ def _weather_share(distance: Lanes, source_height: float, receiver_height: Lanes
 def _weather(batch: Batch, emitter: Record, pairs: Lanes, as_printed: bool, factors: Singles) -> None:
     """Fill in Cmet as factors on the energy, by height, day or evening, and pair."""
     receivers, rows = batch.receivers, gather(batch.heard, pairs)
-    dx, dy = (
-        single(gather(receivers["x"], rows) - emitter.x),
-        single(gather(receivers["y"], rows) - emitter.y),
-    )
+    dx = single(gather(receivers["x"], rows) - emitter.x)
+    dy = single(gather(receivers["y"], rows) - emitter.y)
     for k in range(2):
         height = single(gather(receivers["height"][:, k], rows))
         share = _weather_share(sqrt(dx * dx + dy * dy), emitter.height, height, as_printed)
