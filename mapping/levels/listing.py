@@ -63,6 +63,7 @@ def lumped(rows: Rows, totals: Floats, plants: Records) -> Rows:
     is_faint = crowded[rows.receiver] & (shares < LUMP)
     faint = np.flatnonzero(is_faint)
     groups = rows.receiver[faint].astype(np.int64) * len(plants) + plants[rows.source[faint]]
+    groups = 2 * groups + (rows.energy[faint, 2] > 0)  # a source that is off at night must get no Lnight
     order = np.argsort(groups, kind="stable")
     faint, reached = faint[order], np.r_[0, np.cumsum(shares[faint[order]], dtype=float)]
     starts = np.flatnonzero(

@@ -96,6 +96,12 @@ def clip(low: Lanes, high: Lanes, p: Lanes, q: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inline
+def just_before(length: Any) -> Any:
+    """Where a path comes to touch its receiver. Kilometres away, float32 errs by more than `TOUCHING`."""
+    return length * (1.0 - 5e-7) - TOUCHING
+
+
+@inline
 def skin(beam: Record) -> float:
     """`SKIN` as a share of the depth of the beam's wall."""
     return SKIN * sqrt(beam.w0 * beam.w0 + beam.w1 * beam.w1) if beam.order else 0.0

@@ -96,7 +96,9 @@ def select(work: Workspace, beam: Record, which: int, low: float, high: float, l
 def _inherit(work: Workspace, beam: Record, parent: Record, which: int) -> None:
     """The parent's edges that lie before the beam's wall."""
     seen, wall_w = work.seen, min(beam.w0 + beam.w1 * beam.low, beam.w0 + beam.w1 * beam.high)
-    count = select(work, parent, which, beam.low - parent.middle, beam.high - parent.middle, wall_w)
+    count = select(
+        work, parent, which, beam.low - parent.middle, beam.high - parent.middle, wall_w * (1.0 - 1e-6)
+    )
     before = 1.0 + beams.skin(beam)
     for place in range(0, count, WIDTH):
         entries = load(work.queue, (place,))

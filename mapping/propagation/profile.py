@@ -81,7 +81,7 @@ def crossing(work: Workspace, which: int, entry: int, paths: Paths) -> tuple[Lan
 @inline
 def cut_obstacles(work: Workspace, paths: Paths, end_at: Lanes) -> int:
     """Fill a row of cuts for each obstacle that a path may cross before a distance, and count the rows."""
-    before = end_at * (1.0 - 5e-7) - beams.TOUCHING  # kilometres away, float32 errs by more than a touch
+    before = beams.just_before(end_at)
     low, high, least_w = smallest(paths.offset), largest(paths.offset), smallest(paths.secant / end_at)
     rows = select(work, work.chain[paths.order], OBSTACLES, low, high, least_w)
     for row in range(rows):

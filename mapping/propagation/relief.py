@@ -191,7 +191,7 @@ def find_ridges(
     none = single(_NONE), single(0.0), single(0.0)
     found, steps, start = (0, (none, none)), 0, single(beams.TOUCHING)
     for order in range(paths.order + 1):
-        leg, leg_end = work.chain[order], length * (1.0 - 5e-7) - beams.TOUCHING
+        leg, leg_end = work.chain[order], beams.just_before(length)
         if order < paths.order:
             leg_end = profile.to_wall(paths, work.chain[order + 1])
         dx, dy = profile.heading(paths, leg)

@@ -31,7 +31,7 @@ def cut_zones(geometry: Geometry, work: Workspace, beam: Record, offset: float, 
         seen, kind = work.seen[:, work.tags[COVERS, SEEN, entry]], geometry.edges[index].kind
         t = min(max(beam.middle + offset, seen[0]), seen[1])
         depth = 1.0 / (seen[2] + seen[3] * t)
-        if kind != GROUND and depth * secant < length:
+        if kind != GROUND and depth * secant < beams.just_before(length):
             work.borders[_AT, count], work.borders[_KIND, count] = depth * secant, kind if enters else -kind
             work.borders[_CROWN, count], work.borders[_EDGE, count] = (seen[4] + seen[5] * t) * depth, index
             count += 1
@@ -79,7 +79,7 @@ def through_zones(
     """Sum, over each unbroken run of zones of one kind, the zone's value times the length under its crown.
 
     `path` is its length, and how high the receiver and the ground under it are above the source. `rule` is
-    how far below the crown the ray must be, and the least that a run counts for if it counts at all.
+    how far below the crown the ray must be, and the least that a run counts for if it is more than a touch.
     """
     length, rise, ground = path
     clearance, least = rule
@@ -92,7 +92,7 @@ def through_zones(
             end_crown = work.borders[_CROWN, i] if i >= 0 else ground + height
             run += value * _length_under(length, rise, start, at, crown - clearance, end_crown - clearance)
         if run > 0.0 and (i < 0 or (height <= 0.0 and at - start > beams.TOUCHING)):
-            result, run = result + max(run, least), 0.0
+            result, run = result + (max(run, least) if run > beams.TOUCHING else run), 0.0
         if i < 0:
             return result
         edge = geometry.edges[int(work.borders[_EDGE, i])]

@@ -31,7 +31,7 @@ class Sources:
     directivities: Records
     """A table or None for each."""
     plant: Records
-    """A number made from its plant's name."""
+    """A number made from its plant's name. A source with none is its own plant."""
 
     def __len__(self) -> int:
         return len(self.feature)
@@ -76,5 +76,6 @@ def build_sources(industry: gpd.GeoDataFrame) -> Sources:
     directivities = np.empty(len(shapes), object)
     for i, table in enumerate(rows["directivity"]):
         directivities[i] = table if isinstance(table, np.ndarray) else None
-    plant = np.array([_seed(name_key(name)) for name in rows["plant"].fillna("")], np.uint64)
+    names = zip(rows["plant"].fillna(""), rows["id"], strict=True)
+    plant = np.array([_seed(name_key(plant) or f" {name}") for plant, name in names], np.uint64)
     return Sources(feature, shapes, emitters, share, duty, directivities, plant)

@@ -83,6 +83,18 @@ def test_paths_over_hundreds_of_cells_find_the_few_banks_between_flat_fields(see
     assert min(receiver.paths[0].screening[3] for receiver in calculated) < -3
 
 
+def test_a_path_over_more_than_a_hundred_ridges_agrees():
+    layers = scene(
+        terrain=terrain_from(
+            lambda x, y: np.where((abs(x) < 370) & (x % 6 == 0), 3 + np.sin(x * 7 + y), 0), cell=2.0
+        ),
+        industry=[feature((-380, 11.3))],
+        receivers=[feature((379.0 + i, 17.7 * i)) for i in range(4)],
+        buildings=[feature(box(-30, 340, -20, 350), height=3)],
+    )
+    assert_same_paths(hear(layers, explain=True, reflection_order=0), plain.paths(layers, 0))
+
+
 @pytest.mark.parametrize("seeds", [SEEDS[::2], SEEDS[1::2]], ids=["hills", "level"])
 def test_the_towns_have_paths_of_every_order(seeds):
     orders = [path.order for seed in seeds for receiver in town(seed)[2] for path in receiver.paths]

@@ -49,6 +49,22 @@ def test_a_faint_source_gets_its_own_share_on_average():
     assert (kept[::2].mean(), kept[1::2].mean()) == pytest.approx((1, 3), rel=0.03)
 
 
+def test_a_source_that_is_off_at_night_gets_no_lnight():
+    energy = np.random.default_rng(0).uniform(1e6, 2e6, (3, 400, 4))
+    energy[:, ::2, 2:] = 0
+    kept = listed(energy, np.zeros(400))
+    assert not kept[:, ::2, 2:].any()
+    assert kept.sum(axis=1) == pytest.approx(energy.sum(axis=1), rel=1e-5)
+
+
+def test_sources_with_no_plant_are_not_lumped_together():
+    layers = scene(
+        industry=[feature((-200, y / 4), lwa=100, plant="") for y in range(200)],
+        buildings=[feature(box(12, 2, 28, 18), height=7)],
+    )
+    assert set(np.bincount(mapped(layers, (0, 0, 40, 20), exact=True).contributions.facade)) == {200}
+
+
 def test_a_point_with_few_sources_lists_each_as_it_is():
     energy = np.random.default_rng(0).uniform(1e6, 2e6, (3, MOST_ROWS, 4))
     assert listed(energy, np.zeros(MOST_ROWS)) == pytest.approx(energy, rel=1e-6)

@@ -119,6 +119,30 @@ def test_a_building_in_pieces_is_the_whole_building(pieces):
     assert levels(split) == pytest.approx(levels(whole), abs=0.01)
 
 
+@pytest.mark.parametrize("gap", [1e-5, 1e-3, 1e-2])
+@pytest.mark.parametrize("height", [2.2, 3, 9])
+def test_a_screen_drawn_twice_screens_as_one(gap, height):
+    receivers = [
+        feature(tuple(xy)) for xy in np.random.default_rng(1).uniform((-150, -30), (-55, 30), (200, 2))
+    ]
+    walls = [feature(line((x, -80), (x, 80)), height=height) for x in (-50, -50 - gap)]
+    once, twice = (
+        levels(scene(industry=[feature((0, 0))], screens=screens, receivers=receivers), reflection_order=0)
+        for screens in (walls[:1], walls)
+    )
+    assert twice == pytest.approx(once, abs=0.01)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize("on_border", ["industry", "receivers"])
+def test_a_path_that_only_touches_a_wood_is_not_in_it(on_border, side):
+    wood = [feature(box(-200, 40 * side, 200, 90 * side), height=10)]
+    source, row = (40 * side, 0) if on_border == "industry" else (0, 40 * side)
+    receivers = [feature((x, row)) for x in range(-100, 101, 10)]
+    paths = direct(scene(industry=[feature((0, source))], receivers=receivers, vegetation=wood))
+    assert np.array([path.vegetation for path in paths]) == pytest.approx(0, abs=1e-3)
+
+
 def test_a_screen_drawn_on_a_wall_reflects_once():
     house = [feature(box(-30, 10, 30, 20), height=8)]
     both = beside_a_wall(buildings=house, screens=[feature(line((-20, 10), (20, 10)), height=4)])

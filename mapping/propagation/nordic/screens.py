@@ -11,7 +11,9 @@ from mapping.propagation.lanes import (
     WIDTH,
     Lanes,
     bits,
+    first_bit,
     gather,
+    lane,
     load,
     maximum,
     read,
@@ -65,11 +67,12 @@ def _either(mask: Lanes, a: Screen, b: Screen) -> Screen:
 @inline
 def _screen_in(work: Workspace, row: Lanes, found: Lanes) -> Screen:
     picks = row * WIDTH + whole(NUMBERS)
-    return Screen(row, where(found, gather(work.cut_at, picks), np.nan), gather(work.cut_top, picks))
+    return Screen(row, where(found, abs(gather(work.cut_at, picks)), np.nan), gather(work.cut_top, picks))
 
 
 @inline
 def _cuts(work: Workspace, row: int) -> tuple[Lanes, Lanes]:
+    """The distance is negative where the edge is struck out."""
     return load(work.cut_at, (row * WIDTH,)), load(work.cut_top, (row * WIDTH,))
 
 
@@ -112,31 +115,26 @@ def rank_obstacles(
 
 
 @inline
-def _rank_more(
-    work: Workspace,
-    rows: tuple[int, int],
-    length: Lanes,
-    rise: Lanes,
-    best: Ranking,
-    limits: tuple[Lanes, Lanes],
-) -> Ranking:
-    """Take in these rows, as far as their scores are below the limits."""
+def _rank_more(work: Workspace, rows: tuple[int, int], length: Lanes, rise: Lanes, best: Ranking) -> Ranking:
+    """Take in these rows."""
     source, receiver = best
     slope, bend = rise / length, CURVATURE / length
     for row in range(rows[0], rows[1]):
         d1, top = _cuts(work, row)
         d2 = length - d1
-        height = (top - d1 * slope) / (d1 * d2) - bend
-        source = _steeper(source, where(height * d2 < limits[0], height * d2, 0.0), whole(row))
-        receiver = _steeper(receiver, where(height * d1 < limits[1], height * d1, 0.0), whole(row))
+        height = where(d1 > 0.0, (top - d1 * slope) / (d1 * d2) - bend, np.nan)
+        source, receiver = (
+            _steeper(source, height * d2, whole(row)),
+            _steeper(receiver, height * d1, whole(row)),
+        )
     return source, receiver
 
 
 @inline
 def _largest_detour(
-    work: Workspace, rows: int, length: Lanes, rise: Lanes, beside: Screen, least: Lanes, limit: Lanes
-) -> tuple[Lanes, Screen]:
-    """The largest δ between `least` and `limit`, and its edge. Beside another, it must be above the ray."""
+    work: Workspace, rows: int, length: Lanes, rise: Lanes, beside: Screen, least: Lanes
+) -> Screen:
+    """The edge with the largest δ above `least`. Beside another, it must be above the ray."""
     best, best_row, slope = least, whole(0), rise / length
     steepest = abs(slope) + CURVATURE
     flatness = 1.0 / ((1.0 + steepest * steepest) * sqrt(1.0 + steepest * steepest))
@@ -144,12 +142,12 @@ def _largest_detour(
     for row in range(rows):
         d1, top = _cuts(work, row)
         span, over = d1 * (length - d1) * (1.0 / length), top - d1 * slope
-        wanted = (over - span * CURVATURE > lowest) & ~(abs(d1 - beside.at) < _ONE_EDGE)
+        wanted = (d1 > 0.0) & (over - span * CURVATURE > lowest) & ~(abs(d1 - beside.at) < _ONE_EDGE)
         if bits(wanted & (formulas.most_path_difference(span, over, flatness) > best)):
             delta = formulas.path_difference(d1, top, length, rise)
-            larger = wanted & (delta > best) & (delta < limit)
+            larger = wanted & (delta > best)
             best, best_row = where(larger, delta, best), where(larger, row, best_row)
-    return best, _screen_in(work, best_row, best > least)
+    return _screen_in(work, best_row, best > least)
 
 
 @inline
@@ -160,13 +158,26 @@ def _overtops(at: Lanes, top: Lanes, screen: Screen) -> Lanes:
 
 
 @inline
-def _merged(work: Workspace, rows: tuple[int, int], a: Screen, b: Screen) -> tuple[Lanes, Lanes]:
-    """Whether each of two screens is one edge with a higher one."""
+def _strike(work: Workspace, screen: Screen, chosen: int) -> None:
+    while chosen:
+        i = first_bit(chosen)
+        chosen &= chosen - 1
+        work.cut_at[lane(screen.row, i) * WIDTH + i] = -lane(screen.at, i)
+
+
+@inline
+def _strike_if_merged(work: Workspace, rows: tuple[int, int], a: Screen, b: Screen) -> bool:
+    """Strike out either of two screens where it is one edge with a higher one in these rows."""
     over_a = over_b = single(0.0)
     for row in range(rows[0], rows[1]):
         at, top = _cuts(work, row)
-        over_a, over_b = maximum(_overtops(at, top, a), over_a), maximum(_overtops(at, top, b), over_b)
-    return over_a > 0.0, over_b > 0.0
+        over_a = maximum(_overtops(abs(at), top, a), over_a)
+        over_b = maximum(_overtops(abs(at), top, b), over_b)
+    if not bits(maximum(over_a, over_b) > 0.0):
+        return False
+    _strike(work, a, bits(over_a > 0.0))
+    _strike(work, b, bits(over_b > 0.0))
+    return True
 
 
 @inline
@@ -199,26 +210,26 @@ def choose_screens(
     `counts` are the obstacles' rows, of which `best` is the ranking, and all the rows. The `known` screens
     are not one edge with a higher obstacle.
     """
-    (obstacles, rows), first = counts, counts[0]
-    limits = single(np.inf), single(np.inf)
+    (obstacles, rows), first, struck = counts, counts[0], False
     while True:
-        best = _rank_more(work, (first, rows), length, rise, best, limits)
+        best = _rank_more(work, (first, rows), length, rise, best)
         a = _screen_in(work, best[0].row, best[0].score > 0.0)
         b = _screen_in(work, best[1].row, best[1].score > 0.0)
-        lost = _merged(work, (0 if bits(_is_new(a, known) | _is_new(b, known)) else obstacles, rows), a, b)
-        if not bits(lost[0] | lost[1]):
+        unchecked = 0 if bits(_is_new(a, known) | _is_new(b, known)) else obstacles
+        if not _strike_if_merged(work, (unchecked, rows), a, b):
             break
-        limits = where(lost[0], best[0].score, limits[0]), where(lost[1], best[1].score, limits[1])
-        first, best = 0, (Best(single(0.0), whole(0)), Best(single(0.0), whole(0)))
+        first, best, struck = 0, (Best(single(0.0), whole(0)), Best(single(0.0), whole(0))), True
     least = where(abs(a.at - b.at) >= _ONE_EDGE, single(np.inf), formulas.NO_EFFECT)
     if bits(least < 0.0):
-        limit = single(np.inf)
         while True:
-            delta, other = _largest_detour(work, rows, length, rise, a, least, limit)
-            merged = _merged(work, (0 if bits(_is_new(other, known)) else obstacles, rows), other, other)[0]
-            if not bits(merged):
+            other = _largest_detour(work, rows, length, rise, a, least)
+            unchecked = 0 if bits(_is_new(other, known)) else obstacles
+            if not _strike_if_merged(work, (unchecked, rows), other, other):
                 break
-            limit = where(merged, delta, limit)
+            struck = True
         b = _either(least < 0.0, other, b)
         a, b = _either(exists(a), a, b), _either(exists(b), b, a)
+    if struck and rows > obstacles:  # the other height has other ridges
+        for row in range(obstacles):
+            store(work.cut_at, (row * WIDTH,), abs(_cuts(work, row)[0]))
     return _either(a.at < b.at, a, b), _either(a.at < b.at, b, a)
