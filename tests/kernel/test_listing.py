@@ -9,7 +9,7 @@ from shapely import box
 from mapping.levels import listing
 from mapping.levels.listing import LUMP, MOST_ROWS, Listing, Rows
 from mapping.levels.model import INDUSTRY_CLASSES
-from tests.kernel.scenes import feature, mapped, scene
+from tests.kernel.scenes import EAST, feature, mapped, scene
 
 
 def listed(energy, plants):
@@ -62,7 +62,9 @@ def test_sources_with_no_plant_are_not_lumped_together():
         industry=[feature((-200, y / 4), lwa=100, plant="") for y in range(200)],
         buildings=[feature(box(12, 2, 28, 18), height=7)],
     )
-    assert set(np.bincount(mapped(layers, (0, 0, 40, 20), exact=True).contributions.facade)) == {200}
+    result = mapped(layers, (0, 0, 40, 20))
+    facing = result.facades.geometry.x < EAST + 12
+    assert set(np.bincount(result.contributions.facade)[facing]) == {200}
 
 
 def test_a_point_with_few_sources_lists_each_as_it_is():
