@@ -46,7 +46,6 @@ def _parser() -> argparse.ArgumentParser:
         ("city_km2", _at_least(SMALLEST_KM2), "KM2", "the generated city's area"),
         ("windows", _at_least(1, int), "N", "windows of a town that are compared with --exact"),
         ("window_side", _at_least(5), "M", "their side"),
-        ("threads_side", _at_least(5), "M", "the side of the part of harbour-town that threads are timed on"),
         ("open_sources", _at_least(1, int), "N", "sources on the open ground"),
     ):
         default = getattr(Options, name)

@@ -12,7 +12,6 @@ from benchmarks import open_ground, validation
 from benchmarks.accuracy import difference, read_levels, seeded_windows
 from benchmarks.city import FULL_KM2, SMALLEST_KM2
 from benchmarks.commands import Failed, Run, Skipped
-from benchmarks.projects import read_project
 from benchmarks.runs import SAMPLE_TOWN, Runs
 from benchmarks.table import Result, Row
 from mapping.levels.facades import HEIGHTS
@@ -93,11 +92,8 @@ def _floor(runs: Runs) -> Result:
 
 
 def _threads(runs: Runs) -> Result:
-    west, south, east, north = read_project(runs.town_folder(HARBOUR))["map"]["extent"]
-    x, y, half = (west + east) / 2, (south + north) / 2, runs.options.threads_side / 2
-    window = [x - half, y - half, x + half, y + half]
-    two, one = (runs.town(HARBOUR, f"threads-{count}", threads=count, extent=window) for count in (2, 1))
-    return Result(f"{_ratio(one, two)}; the middle {2 * half:g} m square", one.wall >= 1.8 * two.wall)
+    one, two = runs.town(HARBOUR, "one-thread", threads=1), runs.town(HARBOUR)
+    return Result(_ratio(one, two), one.wall >= 1.8 * two.wall)
 
 
 def _noisemodelling(runs: Runs) -> Result:
@@ -181,7 +177,7 @@ ROWS = (
     Row("demo-first", "Demo, first time", "< 120 s", _first_demo),
     Row("demo-exact", "Demo: default against --exact", "≤ 0.1 dB", _exact_demo),
     Row("floor", "Open ground against the floor", "≤ 4 ×", _floor),
-    Row("threads", "Two threads against one", "≥ 1.8 ×", _threads),
+    Row("threads", f"{HARBOUR}: two threads against one", "≥ 1.8 ×", _threads),
     *_town_rows("harbour", HARBOUR),
     Row("noisemodelling", "Against NoiseModelling at first order", "≥ 150 ×", _noisemodelling),
     Row(

@@ -21,7 +21,6 @@ class Options:
     windows: int = 4
     window_side: float = 40
     whole_exact: bool = False
-    threads_side: float = 1000
     open_sources: int = 1000
 
 
