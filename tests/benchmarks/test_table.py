@@ -56,10 +56,12 @@ def test_rows_share_one_run_and_judge_it(table):
 
 
 @pytest.mark.parametrize(("one_thread", "verdict"), [(73, "met"), (71, "MISSED")])
-def test_threads_are_compared_on_the_same_window(table, one_thread, verdict):
-    _, rows, made = table({"harbour-town-threads-2": 40, "harbour-town-threads-1": one_thread}, "threads")
+def test_threads_are_compared_on_the_same_map(table, one_thread, verdict):
+    _, rows, made = table({"harbour-town-5m": 40, "harbour-town-one-thread": one_thread}, "threads")
     assert rows["threads"][0] == verdict
-    assert [read_project(at / "project")["map"]["extent"] for at in made[1:]] == [[750, 250, 1250, 750]] * 2
+    one, two = (read_project(at / "project")["map"] for at in made[1:])
+    assert one == two
+    assert (one["extent"], one["spacing"]) == ([0, 0, 2000, 1000], 5)
 
 
 def test_a_failed_run_is_not_repeated_and_the_table_goes_on(table):
