@@ -1,41 +1,69 @@
-"""Joining and trimming the tables of each source's energy at the façade points."""
+"""Gathering the tiles' tables of each source's energy at the façade points into one."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 import numpy as np
 
 from mapping.levels.model import Contributions
 from mapping.propagation.model import Integers, Records
 
-
-def join_contributions(tables: list[Contributions]) -> Contributions:
-    tables = [table for table in tables if len(table.facade)]
-    if len(tables) == 1:
-        return tables[0]
-    return Contributions(
-        np.concatenate([np.empty(0, np.int32), *(table.facade for table in tables)]),
-        np.concatenate([np.empty(0, np.int32), *(table.source for table in tables)]),
-        np.concatenate([np.empty((0, 4), np.float32), *(table.energy for table in tables)]),
-    )
+_BYTES_IN_MEMORY = 64_000_000
 
 
-def renumbered(table: Contributions, facades: Integers) -> Contributions:
-    """With each façade point's number replaced by its entry in `facades`; −1 drops its rows."""
-    numbers = facades.astype(np.int32)[table.facade]
-    kept = numbers >= 0
-    if kept.all():  # a city's table is too large to copy for nothing
-        return replace(table, facade=numbers)
-    return Contributions(numbers[kept], table.source[kept], table.energy[kept])
-
-
-def in_order(table: Contributions, valid: Records) -> Contributions:
-    """One row for each façade point and feature, sorted, with 0 where a point's class is not `valid`."""
+def _in_order(table: Contributions) -> Contributions:
+    """One row for each façade point and feature, sorted."""
     keys = table.facade.astype(np.int64) << 32 | table.source
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     energy = table.energy[order]
     if len(starts) < len(order):  # a multi-part feature is several sources
         energy = np.add.reduceat(energy, starts)
-    facade = table.facade[order[starts]]
-    energy *= valid[facade]
-    return Contributions(facade, table.source[order[starts]], energy)
+    return Contributions(table.facade[order[starts]], table.source[order[starts]], energy)
+
+
+class Ledger:
+    """A city's table is gigabytes, so its parts wait in a file, and it is in memory only once."""
+
+    def __init__(self, file: IO[bytes], points: int) -> None:
+        self._file, self._parts = file, 0
+        self._part_of, self._counts = np.full(points, -1), np.zeros(points, np.int64)
+
+    def enter(self, points: Integers, table: Contributions) -> None:
+        """`table` has all the rows of these points, in place of any that they had."""
+        part = _in_order(table)
+        for column in (part.facade, part.source, part.energy):
+            np.save(self._file, column)
+        ends = np.searchsorted(part.facade, points, "right")
+        self._counts[points] = ends - np.searchsorted(part.facade, points)
+        self._part_of[points] = self._parts
+        self._parts += 1
+
+    def table(self, points: Integers, factors: Records) -> Contributions:
+        """Of these points, numbered from 0 in their order, with the energies times `factors[number]`."""
+        numbers = np.full(len(self._counts), -1, np.int32)
+        numbers[points] = np.arange(len(points))
+        counts = self._counts[points]
+        firsts, size = np.cumsum(counts) - counts, counts.sum()
+        table = Contributions(
+            np.repeat(numbers[points], counts), np.empty(size, np.int32), np.empty((size, 4), np.float32)
+        )
+        self._file.seek(0)
+        for part in range(self._parts):
+            point, source, energy = (np.load(self._file) for _ in range(3))
+            rank = np.arange(len(point)) - np.searchsorted(point, point)
+            kept = (self._part_of[point] == part) & (numbers[point] >= 0)
+            number = numbers[point[kept]]
+            rows = firsts[number] + rank[kept]
+            table.source[rows], table.energy[rows] = source[kept], energy[kept] * factors[number]
+        return table
+
+
+@contextmanager
+def open_ledger(points: int, folder: Path | None) -> Iterator[Ledger]:
+    """Its file lies in `folder`, as the system's temporary one may be memory. Even a kill removes it."""
+    with SpooledTemporaryFile(_BYTES_IN_MEMORY, dir=None if folder is None else str(folder)) as file:
+        yield Ledger(file, points)

@@ -1,6 +1,6 @@
 """The industrial noise map: four grids, and the levels at the façades."""
 
-from dataclasses import replace
+from contextlib import ExitStack
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,7 +10,7 @@ import shapely
 from mapping.errors import InputError, Problem
 from mapping.layers.model import Layers
 from mapping.levels import beside, extent, facades
-from mapping.levels.contributions import in_order, join_contributions, renumbered
+from mapping.levels.contributions import Ledger, open_ledger
 from mapping.levels.executors import open_executor
 from mapping.levels.extent import LOWEST_ZONE, Lattice
 from mapping.levels.hearing import new_receivers
@@ -19,7 +19,7 @@ from mapping.levels.model import INDUSTRY_CLASSES, SILENCE, Contributions, Indus
 from mapping.levels.reach import Reach
 from mapping.levels.store import TileStore
 from mapping.levels.tile import Precision
-from mapping.levels.tiling import TILE, Tiler
+from mapping.levels.tiling import TILE, Listed, Tiler
 from mapping.project.calculation import MapSettings
 from mapping.propagation.model import Floats, Integers, Records
 from mapping.scene.build import Scene, build_scene
@@ -51,7 +51,7 @@ def _first_lattice(scene: Scene, tiler: Tiler) -> Lattice:
     x, y = Lattice.around(box, _PROBE_SPACING).nodes()
     x, y = np.array([x, y])[:, _outdoors(scene, x, y)]
     probes = new_receivers(scene, x, y, facades.HEIGHTS)
-    energy, _ = tiler.calculate("Finding the extent", probes, np.zeros(len(x), bool), "rough", 4 * TILE)
+    energy = tiler.calculate("Finding the extent", probes, None, "rough", 4 * TILE)
     loud = (_decibels(energy) >= LOWEST_ZONE - _PROBE_MARGIN).any(axis=1)
     west, south, east, north = extent.sources_box(strengths)
     x, y = np.r_[x[loud], west, east], np.r_[y[loud], south, north]
@@ -62,7 +62,13 @@ class _Map:
     """The levels on a lattice that can grow, and at the façade points of the buildings that it touches."""
 
     def __init__(
-        self, scene: Scene, tiler: Tiler, points: facades.FacadePoints, footprints: Records, exact: bool
+        self,
+        scene: Scene,
+        tiler: Tiler,
+        points: facades.FacadePoints,
+        ledger: Ledger,
+        footprints: Records,
+        exact: bool,
     ) -> None:
         self._scene, self._tiler, self._points, self._footprints = scene, tiler, points, footprints
         self._precision: Precision = "exact" if exact else "map"
@@ -70,7 +76,7 @@ class _Map:
         self.levels: Records = np.empty((0, 0, 4), np.float32)
         self.facade_levels = np.full((len(points.x), 4), np.nan)
         self.calculated = np.zeros(len(points.x), bool)
-        self.contributions = join_contributions([])
+        self._ledger = ledger
 
     def cover(self, lattice: Lattice) -> None:
         """Calculate what this lattice adds to the present one."""
@@ -92,9 +98,6 @@ class _Map:
         # From Lden 50 up the map's own precision is enough.
         rows = rows[~(self.facade_levels[rows, :2] >= 50).any(axis=1)]
         if self._precision != "exact" and len(rows):
-            others = np.arange(len(self.calculated))
-            others[rows] = -1
-            self.contributions = renumbered(self.contributions, others)
             self._calculate("Settling quiet façades", rows, np.empty(0), np.empty(0), "facade")
 
     def _calculate(self, step: str, rows: Integers, x: Floats, y: Floats, precision: Precision) -> Floats:
@@ -102,11 +105,9 @@ class _Map:
         points = self._points.take(rows)
         wall = np.r_[points.wall, np.full(len(x), -1)]
         receivers = new_receivers(self._scene, np.r_[points.x, x], np.r_[points.y, y], facades.HEIGHTS, wall)
-        energy, found = self._tiler.calculate(step, receivers, np.arange(len(wall)) < len(rows), precision)
-        levels = _decibels(energy)
+        levels = _decibels(self._tiler.calculate(step, receivers, Listed(rows, self._ledger), precision))
         self.facade_levels[rows] = np.where(np.tile(points.free, 2), levels[: len(rows)], np.nan)
         self.calculated[rows] = True
-        self.contributions = join_contributions([self.contributions, renumbered(found, rows)])
         return levels[len(rows) :]
 
     def grids(self) -> dict[str, LevelGrid]:
@@ -121,22 +122,24 @@ class _Map:
         frame = facades.facade_frame(
             points.x, points.y, points.building, dict(zip(INDUSTRY_CLASSES, levels.T, strict=True))
         )
-        return frame, renumbered(self.contributions, np.cumsum(self.calculated) - 1)
+        return frame, self._ledger.table(np.flatnonzero(self.calculated), ~np.isnan(levels))
 
 
 def _minimum_method(
-    scene: Scene, tiler: Tiler, layers: Layers, grids: dict[str, LevelGrid], exact: bool
+    scene: Scene, tiler: Tiler, layers: Layers, grids: dict[str, LevelGrid], exact: bool, folder: Path | None
 ) -> tuple[gpd.GeoDataFrame, Contributions]:
     """The grid points beside the façades, with the sources' shares of their levels."""
     frame = beside.facades_from_grids(layers.buildings, grids)
     receivers = new_receivers(
         scene, frame.geometry.x.to_numpy(), frame.geometry.y.to_numpy(), facades.HEIGHTS
     )
-    energy, found = tiler.calculate(
-        "Sharing levels among the sources", receivers, np.ones(len(frame), bool), "exact" if exact else "map"
-    )
-    scale = 10 ** (frame[list(INDUSTRY_CLASSES)].to_numpy(float) / 10) / np.maximum(energy, 1e-30)
-    return frame, replace(found, energy=(found.energy * scale[found.facade]).astype(np.float32))
+    with open_ledger(len(frame), folder) as ledger:
+        listed = Listed(np.arange(len(frame)), ledger)
+        energy = tiler.calculate(
+            "Sharing levels among the sources", receivers, listed, "exact" if exact else "map"
+        )
+        scale = 10 ** (frame[list(INDUSTRY_CLASSES)].to_numpy(float) / 10) / np.maximum(energy, 1e-30)
+        return frame, ledger.table(listed.points, scale)
 
 
 def calculate_industry(
@@ -151,7 +154,8 @@ def calculate_industry(
 ) -> IndustryLevels:
     """Tiles are kept in, and reused from, the folder `tile_store`."""
     _refuse(job_problems(layers, settings))
-    with open_executor(workers, scheduler) as executor:
+    with ExitStack() as stack:
+        executor = stack.enter_context(open_executor(workers, scheduler))
         (scene, walls), sources = build_scene(layers, settings.default_ground), build_sources(layers.industry)
         store = TileStore(tile_store)
         tiler = Tiler(
@@ -165,7 +169,8 @@ def calculate_industry(
         points = facades.facade_points(
             scene, walls, facades.inhabited(layers.buildings) & (settings.exposure == "facade")
         )
-        levels = _Map(scene, tiler, points, layers.buildings.geometry.to_numpy(), exact)
+        ledger = stack.enter_context(open_ledger(len(points.x), tile_store))
+        levels = _Map(scene, tiler, points, ledger, layers.buildings.geometry.to_numpy(), exact)
         lattice = (
             Lattice.over(settings.extent, settings.spacing)
             if settings.extent
@@ -181,7 +186,7 @@ def calculate_industry(
         frame, found = (
             levels.facades()
             if settings.exposure == "facade"
-            else _minimum_method(scene, tiler, layers, grids, exact)
+            else _minimum_method(scene, tiler, layers, grids, exact, tile_store)
         )
         store.forget_unused()
     statistics = {
@@ -190,6 +195,4 @@ def calculate_industry(
         "facade_points": len(frame),
         **tiler.counts,
     }
-    return IndustryLevels(
-        grids, frame, in_order(found, frame[list(INDUSTRY_CLASSES)].notna().to_numpy()), (), statistics
-    )
+    return IndustryLevels(grids, frame, found, (), statistics)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapping.levels.contributions import join_contributions
+from mapping.levels.contributions import Ledger
 from mapping.levels.executors import Executor
 from mapping.levels.model import Contributions, Progress
 from mapping.levels.reach import Reach
@@ -31,6 +31,13 @@ def tiles_of(receivers: Records, side: float) -> list[Integers]:
     return sorted(tiles, key=len, reverse=True)
 
 
+class Listed(NamedTuple):
+    """The first receivers are these points of the ledger, which takes their contributions."""
+
+    points: Integers
+    ledger: Ledger
+
+
 class _UnderWay(NamedTuple):
     key: str
     rows: Integers
@@ -51,10 +58,11 @@ class Tiler:
     )
 
     def calculate(
-        self, step: str, receivers: Records, listed: Records, precision: Precision, side: float = TILE
-    ) -> tuple[Floats, Contributions]:
-        """[receiver, class] energies, and the contributions at the `listed` receivers."""
-        energy, found = np.zeros((len(receivers), 4)), []
+        self, step: str, receivers: Records, listed: Listed | None, precision: Precision, side: float = TILE
+    ) -> Floats:
+        """[receiver, class] energies."""
+        energy = np.zeros((len(receivers), 4))
+        is_listed = np.arange(len(receivers)) < (len(listed.points) if listed else 0)
         done: dict[str, float] = {}
         running: dict[Future[TileLevels], _UnderWay] = {}
 
@@ -63,13 +71,10 @@ class Tiler:
 
         def collect(tile: _UnderWay, levels: TileLevels) -> None:
             energy[tile.rows] = levels.energy
-            found.append(
-                Contributions(
-                    tile.rows.astype(np.int32)[levels.receiver],
-                    tile.features[levels.source],
-                    levels.contribution,
-                )
-            )
+            if listed:
+                facade = listed.points[tile.rows[levels.receiver]].astype(np.int32)
+                found = Contributions(facade, tile.features[levels.source], levels.contribution)
+                listed.ledger.enter(listed.points[tile.rows[is_listed[tile.rows]]], found)
             report(tile, 1.0)
 
         def wait_until(most: Callable[[], int]) -> None:
@@ -86,7 +91,7 @@ class Tiler:
         for rows in tiles_of(receivers, side):
             scene, sources, source_rows = self.reach.near(receivers[rows], precision)
             method = self.settings.reflection_order, self.settings.cmet == "as-printed", precision
-            tile = Tile(scene, sources, receivers[rows], listed[rows], *method)
+            tile = Tile(scene, sources, receivers[rows], is_listed[rows], *method)
             under_way = _UnderWay(tile_key(tile), rows, self.features[source_rows].astype(np.int32))
             if (stored := self.store.load(under_way.key)) is not None:
                 self.counts["tiles_reused"] += 1
@@ -97,4 +102,4 @@ class Tiler:
         wait_until(lambda: min(self.executor.room(), 0))
         if self.progress and len(receivers):
             self.progress(step, len(receivers), len(receivers))
-        return energy, join_contributions(found)
+        return energy
