@@ -15,7 +15,7 @@ from mapping.layers import load_layers
 from mapping.levels.industry import calculate_industry
 from mapping.levels.model import Progress
 from mapping.output import stored
-from mapping.output.record import Steps, checksums, run_record
+from mapping.output.record import Steps, checksums, finished, run_record
 from mapping.output.self_check import check_own_delivery
 from mapping.output.staging import staged
 from mapping.output.views import VIEWS, write_views
@@ -82,12 +82,14 @@ def make_delivery(
         if views:
             with step("views"):
                 write_views(staging.folder, noise_map, Caption(authority.name, project.map.date, __version__))
-        with step("validation"):
-            findings = check_own_delivery(delivery, out, own_extent=bool(industry and project.map.extent))
         notices = (*layers.notices, *screening_notices(layers), *(industry.notices if industry else ()))
         notices += (*counted, *written, *delivery_notices(project))
+        record = run_record(project, noise_map, industry, notices, how["exact"])
+        exposure, own_extent = noise_map.exposure, bool(industry and project.map.extent)
+        del industry, noise_map, subject  # a city's source shares are gigabytes, and the check needs room
+        with step("validation"):
+            findings = check_own_delivery(delivery, out, own_extent)
         seconds = step.timings()
-        record = run_record(project, noise_map, industry, notices, findings, how["exact"])
-        stored.write_record(staging.folder, record | {"inputs": sums, "timings": seconds})
+        stored.write_record(staging.folder, finished(record, findings) | {"inputs": sums, "timings": seconds})
         staging.publish()
-    return RunResult(out, noise_map.exposure, notices, findings, seconds)
+    return RunResult(out, exposure, notices, findings, seconds)

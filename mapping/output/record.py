@@ -70,13 +70,11 @@ def run_record(
     noise_map: NoiseMap,
     industry: IndustryLevels | None,
     notices: Iterable[Problem],
-    findings: Iterable[Finding],
     exact: bool,
 ) -> dict[str, Any]:
     buildings, contributions = noise_map.buildings, noise_map.contributions
     return {
         "version": __version__,
-        "finished": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "project": project.path.name,
         **project.model_dump(mode="json", include={"authority", "description"}),
         "settings": project.map.model_dump(mode="json") | project.delivery.model_dump() | {"exact": exact},
@@ -100,6 +98,12 @@ def run_record(
             "contributions": None if contributions is None else len(contributions.facade),
         },
         "warnings": [dataclasses.asdict(notice) for notice in notices],
-        "findings": [finding_record(finding) for finding in findings],
         "calculation": industry.statistics if industry else {},
+    }
+
+
+def finished(record: dict[str, Any], findings: Iterable[Finding]) -> dict[str, Any]:
+    return record | {
+        "finished": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "findings": [finding_record(finding) for finding in findings],
     }

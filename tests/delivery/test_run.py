@@ -5,6 +5,7 @@ import json
 import math
 import shutil
 import subprocess
+import weakref
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -90,6 +91,23 @@ def pdf_text(result):
 def test_the_delivery_passes_the_agencys_check(town):
     assert town.findings == ()
     assert mapping.validate(town.folder)[0].findings == ()
+
+
+def test_the_source_shares_are_let_go_before_the_check_takes_its_memory(tmp_path, monkeypatch):
+    shares, held = [], {}
+
+    def watched_levels(*arguments, **options):
+        levels = made_up_levels(*arguments, **options)
+        shares.append(weakref.ref(levels.contributions.energy))
+        return levels
+
+    def note(step, *_):
+        held[step] = any(share() is not None for share in shares)
+
+    monkeypatch.setattr("mapping.pipeline.calculate_industry", watched_levels)
+    project = write_project(tmp_path, DESCRIPTION, industry=FAN, buildings=HOUSES)
+    mapping.run(project, tmp_path / "out", progress=note)
+    assert (held["Storing the results"], held["Validating the delivery"]) == (True, False)
 
 
 @pytest.mark.parametrize("ending", ["shp", "mif"])
