@@ -16,7 +16,7 @@ SAMPLE_TOWN = ROOT / "data_samples"
 class Options:
     towns: Path = ROOT.parent / "shared" / "data"
     noisemodelling_ms: float | None = None
-    limit: float = 3600
+    limit: float = 7200
     city_km2: float = FULL_KM2
     windows: int = 4
     window_side: float = 40
