@@ -47,6 +47,11 @@ class Contributions:
     energy: NDArray[np.float32]
     """One column for each of `INDUSTRY_CLASSES`."""
 
+    def edges(self, points: int) -> NDArray[np.intp]:
+        """The row at which each of the first `points` façade points starts, and where the last one ends."""
+        # Counting, or searching for another type, would copy the whole column.
+        return np.searchsorted(self.facade, np.arange(points + 1, dtype=self.facade.dtype))
+
 
 @dataclass(frozen=True)
 class IndustryLevels:

@@ -69,12 +69,10 @@ def write_results(folder: Path, noise_map: NoiseMap) -> None:
     write_geopackage(folder / GEOPACKAGE, layers)
     if noise_map.contributions is not None:
         table = noise_map.contributions
-        points = np.arange(table.facade.max(initial=-1) + 1, dtype=table.facade.dtype)
-        ends = np.searchsorted(table.facade, points, "right")  # counting would copy the whole column
         # Not deflated: the energies are noise to it, and a city's take seconds.
         np.savez(
             folder / CONTRIBUTIONS,
-            rows_per_facade=np.diff(ends, prepend=0).astype(np.uint32),
+            rows_per_facade=np.diff(table.edges(table.facade.max(initial=-1) + 1)).astype(np.uint32),
             source=table.source.astype(np.min_scalar_type(table.source.max(initial=0))),
             energy=table.energy,
         )

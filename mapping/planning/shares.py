@@ -43,7 +43,7 @@ def energies(noise_map: NoiseMap, code: str, points: NDArray[np.intp]) -> csr_ar
     """[point, source] at these rows of the façade points."""
     table = noise_map.contributions
     assert table is not None
-    edges = np.searchsorted(table.facade, np.arange(len(noise_map.facades) + 1, dtype=table.facade.dtype))
+    edges = table.edges(len(noise_map.facades))
     counts = np.diff(edges)[points]
     starts = np.r_[0, np.cumsum(counts)]
     rows = np.arange(starts[-1]) + np.repeat(edges[points] - starts[:-1], counts)
