@@ -32,7 +32,8 @@ def read_levels(out: Path) -> tuple[pd.DataFrame, LevelGrid]:
     """A column for each class of one kind, by `building`, `x` and `y`, at all its points; and a grid."""
     noise_map = read_results(out).noise_map
     codes = sorted(code for code in noise_map.grids if code[0] == max(noise_map.grids)[0])
-    grid, facades = noise_map.grids[codes[0]], noise_map.facades
+    grid = noise_map.grids[codes[0]]
+    facades = noise_map.facades
     rows, columns = np.indices(grid.values.shape).reshape(2, -1)
     nodes = pd.DataFrame({code: noise_map.grids[code].values.ravel() for code in codes}).assign(
         building=_ON_THE_GRID, x=grid.west + columns * grid.spacing, y=grid.north - rows * grid.spacing
@@ -81,7 +82,8 @@ def difference(default: pd.DataFrame, exact: pd.DataFrame) -> Difference:
         raise Failed("the runs share no point with Lden ≥ 50 or Lnight ≥ 45")
     # A level that only one of the runs has is as wrong as can be.
     errors = np.nan_to_num(np.abs(default - exact).to_numpy(float)[promised], nan=np.inf, posinf=np.inf)
-    compared, on_grid = promised.any(axis=1), _on_the_grid(default)
+    compared = promised.any(axis=1)
+    on_grid = _on_the_grid(default)
     return Difference(
         float(errors.max()),
         float(np.sqrt(np.mean(errors**2))),

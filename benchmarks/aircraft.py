@@ -25,7 +25,8 @@ def _write_types(folder: Path, count: int) -> list[str]:
     for path in _TABLES.glob("*.csv"):
         table = pd.read_csv(path, sep=";", dtype=str)
         if "ACFT_ID" in table:
-            jet, weights = table[table["ACFT_ID"] == "MADE-UP-JET"], table.filter(like="Weight").columns
+            jet = table[table["ACFT_ID"] == "MADE-UP-JET"]
+            weights = table.filter(like="Weight").columns
             table = pd.concat(
                 jet.assign(
                     ACFT_ID=name, **{column: jet[column].astype(int) + 1500 * at for column in weights}
@@ -38,7 +39,8 @@ def _write_types(folder: Path, count: int) -> list[str]:
 
 def _track(number: int, random: np.random.Generator) -> dict[str, str]:
     """On one of two crossing runways: straight, a turn with a radius of 5 km, and 50 km more."""
-    is_departure, heading = number % 2 == 0, np.radians([10, 190, 70, 250][number // 2 % 4])
+    is_departure = number % 2 == 0
+    heading = np.radians([10, 190, 70, 250][number // 2 % 4])
     steps = random.integers(4, 13)
     headings = heading + np.radians(10) * random.choice([-1, 1]) * np.arange(steps + 2)
     legs = np.r_[random.uniform(5000, 9000) + 6000 * (not is_departure), np.full(steps, 872), 50_000]
@@ -57,7 +59,8 @@ def write_airport(
 ) -> Path:
     """Every type flies every track, 260,000 times a year in all. The grid is 100 m."""
     random = np.random.default_rng(29)
-    names, drawn = _write_types(folder / "aircraft", types), [_track(at, random) for at in range(tracks)]
+    names = _write_types(folder / "aircraft", types)
+    drawn = [_track(at, random) for at in range(tracks)]
     pd.DataFrame(drawn).to_csv(folder / "tracks.csv", index=False)
     flights = pd.DataFrame(
         [{"aircraft": name, "track": one["id"], "stage": 2} for name in names for one in drawn]

@@ -19,11 +19,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from benchmarks.projects import AUTHORITY, write_project
-from mapping.inputs.model import CRS, LWA_COLUMNS
+from mapping.denmark.crs import CRS
+from mapping.inputs.model import LWA_COLUMNS
 
 Array = NDArray[Any]
 
-WEST, SOUTH = 710_000, 6_170_000
+WEST = 710_000
+SOUTH = 6_170_000
 FULL_KM2 = 100.0
 SMALLEST_KM2 = 1.0
 BUILDINGS_PER_KM2 = 600
@@ -51,7 +53,8 @@ def write_city(folder: Path, km2: float = FULL_KM2, seed: int = 1, roads: bool =
     side = round(km2**0.5 * 100) * 10
     extent = [WEST, SOUTH, WEST + side, SOUTH + side]
     districts = list(random.permutation(_districts(random, extent)))
-    borders, streets = shapely.boundary(districts), []
+    borders = shapely.boundary(districts)
+    streets = []
     plants = [
         _plant(random, districts.pop(), f"Plant {number + 1}")
         for number in range(max(1, round(km2 * PLANTS_PER_KM2)))
@@ -192,7 +195,8 @@ def _plant(
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """Six halls, and the sources on their roofs and in the yards between them."""
     radius = shapely.maximum_inscribed_circle(district)
-    centre, angle = shapely.get_coordinates(radius)[0], random.uniform(0, np.pi)
+    centre = shapely.get_coordinates(radius)[0]
+    angle = random.uniform(0, np.pi)
     site = _SITE * min(1.0, 2 * radius.length / np.hypot(*_SITE))
     plot = site / (3, 2)
     places = (np.indices((3, 2)).reshape(2, -1).T + random.uniform(0.4, 0.6, (6, 2))) * plot - site / 2

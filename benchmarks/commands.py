@@ -82,7 +82,8 @@ def time_module(
             stderr=subprocess.STDOUT,
             check=True,
         )
-    used, output = json.loads(report.read_text()), log.read_text(encoding="utf-8", errors="replace")
+    used = json.loads(report.read_text())
+    output = log.read_text(encoding="utf-8", errors="replace")
     if used["status"] and used["wall"] >= limit:
         raise Failed(f"{folder.name} was stopped after {limit:g} s, at {used['peak'] / 1e9:.2f} GB")
     if used["status"]:

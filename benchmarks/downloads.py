@@ -15,8 +15,11 @@ from benchmarks.commands import Failed
 from benchmarks.runs import Runs
 from benchmarks.table import Result, Row
 
-BUILDINGS, ACROSS, PLOT = 60_000, 250, 24
-WEST, SOUTH = 720_000, 6_170_000
+BUILDINGS = 60_000
+ACROSS = 250
+PLOT = 24
+WEST = 720_000
+SOUTH = 6_170_000
 _VERSIONS = {"Bygning": 6, "Enhed": 5, "Opgang": 2}
 _UNITS_EACH = 1.8
 _FILLERS = {"Bygning": 44, "Enhed": 40, "Opgang": 8}
@@ -95,7 +98,8 @@ def build_downloads(folder: Path, form: str, buildings: int = BUILDINGS, tiles: 
         for n, (x, y) in enumerate(corners)
     ]
     _geojson(folder / "bygning.json", "Polygon", houses)
-    roads, counts = [], []
+    roads = []
+    counts = []
     for street, y in enumerate(range(SOUTH, corners[-1][1], 2 * PLOT)):
         own = {"kommunekode": "0167", "vejkode": street + 1, "vejkategori": "Mellem vej"}
         for x in range(WEST, WEST + ACROSS * PLOT, 100):

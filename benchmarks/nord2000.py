@@ -35,7 +35,8 @@ def _timed(runs: Runs, is_dense: bool) -> Run:
 
 
 def _against_cnossos(is_dense: bool, seconds: float, factor: float, runs: Runs) -> Result:
-    run, other = _timed(runs, is_dense), by_cnossos(runs)
+    run = _timed(runs, is_dense)
+    other = by_cnossos(runs)
     measured, met = within(run, seconds, 2)
     return Result(
         f"{measured}; {run.wall / other.wall:.1f} × CNOSSOS-EU", met and run.wall <= factor * other.wall

@@ -44,7 +44,8 @@ def floor_energies(sources: Singles, powers: Singles, receivers: Singles, height
             for height in range(len(heights)):
                 up = heights[height] - sources[source, 2]
                 squared = east * east + north * north + up * up
-                distance, heard = np.sqrt(squared), np.float32(0)
+                distance = np.sqrt(squared)
+                heard = np.float32(0)
                 for band in range(8):
                     heard += powers[source, band] * np.exp(-_NEPERS_PER_METRE[band] * distance)
                 energy[receiver, height] += heard / (np.float32(4 * np.pi) * squared)

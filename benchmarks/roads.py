@@ -14,7 +14,8 @@ from benchmarks.projects import copy_project
 from benchmarks.runs import Runs
 from benchmarks.table import Result, Row
 
-TOWN, PROJECT = "harbour-town", "roads.toml"
+TOWN = "harbour-town"
+PROJECT = "roads.toml"
 
 
 def _town(runs: Runs, name: str, exact: bool = False, **settings: Any) -> Run:

@@ -21,7 +21,8 @@ from benchmarks.runs import SAMPLE_TOWN, Runs
 from benchmarks.table import Result, Row
 from mapping.acoustics.noise_classes import HEIGHTS
 
-HARBOUR, COPENHAGEN = "harbour-town", "copenhagen"
+HARBOUR = "harbour-town"
+COPENHAGEN = "copenhagen"
 
 
 def _within(run: Run, seconds: float, gigabytes: float = float("inf")) -> Result:
@@ -69,10 +70,12 @@ def _exact_demo(runs: Runs) -> Result:
 
 
 def _exact_town(town: str, runs: Runs) -> Result:
-    run, options = runs.town(town), runs.options
+    run = runs.town(town)
+    options = runs.options
     default, grid = read_levels(run.out)
     if options.whole_exact:
-        boxes, where = [run.record["calculation"]["extent"]], "the whole map"
+        boxes = [run.record["calculation"]["extent"]]
+        where = "the whole map"
     else:
         boxes = seeded_windows(default, grid, options.windows, options.window_side)
         where = f"{options.windows} windows of {options.window_side:g} m"
@@ -115,7 +118,8 @@ def _noisemodelling(runs: Runs) -> Result:
 
 
 def _against_release(town: str, factor: float, runs: Runs) -> Result:
-    old, new = runs.released_town(town), runs.town(town)
+    old = runs.released_town(town)
+    new = runs.town(town)
     return Result(
         f"{_ratio(old, new)}; CPU {old.usage.cpu / new.usage.cpu:.2f} ×", old.wall >= factor * new.wall
     )
@@ -129,7 +133,8 @@ def _shrunk(town: str, runs: Runs) -> Result:
 def _city_on_disk(runs: Runs) -> Result:
     out = _whole_city(runs).out
     kept = [*out.rglob("*"), *out.with_name(f".{out.name}.stoejkort").rglob("*")]
-    gigabytes, km2 = sum(path.stat().st_size for path in kept) / 1e9, runs.options.city_km2
+    gigabytes = sum(path.stat().st_size for path in kept) / 1e9
+    km2 = runs.options.city_km2
     return Result(f"{km2:g} km²: {gigabytes:.3f} GB", gigabytes < 1 if km2 == FULL_KM2 else None)
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mapping.inputs import load_layers
-from mapping.levels.calculated import calculate_levels
 from mapping.levels.kinds import INDUSTRY
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation
 from mapping.project import load_project
 

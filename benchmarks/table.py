@@ -49,9 +49,11 @@ def print_table(rows: Sequence[Row], runs: Runs) -> bool:
             measured, met = row.find(runs)
             verdict = "" if met is None else "met" if met else "MISSED"
         except Skipped as reason:
-            measured, verdict = str(reason), "skipped"
+            measured = str(reason)
+            verdict = "skipped"
         except Failed as reason:
-            measured, verdict = str(reason), "FAILED"
+            measured = str(reason)
+            verdict = "FAILED"
         line((row.name, row.measure, row.target, verdict), measured)
         verdicts.add(verdict)
     return not verdicts & {"MISSED", "FAILED"}

@@ -28,7 +28,8 @@ from mapping.noisemap.zones import contour
 from mapping.reports.framing import Caption
 from mapping.reports.views import write_views
 
-WEST, NORTH = 715_000, 6_180_000
+WEST = 715_000
+NORTH = 6_180_000
 
 
 def layer(shapes, **columns):
@@ -49,7 +50,8 @@ def made_up_city() -> NoiseMap:
         axis.ravel() + random.uniform(0, 20, 245**2) for axis in np.indices((245, 245)) * 40.0 + 50
     )
     footprints = shapely.buffer(shapely.points(WEST + east, NORTH - south), 8, quad_segs=2)
-    owner, angle = np.repeat(np.arange(len(east)), 12), np.tile(np.arange(12) * np.pi / 6, len(east))
+    owner = np.repeat(np.arange(len(east)), 12)
+    angle = np.tile(np.arange(12) * np.pi / 6, len(east))
     x, y = east[owner] + 8 * np.cos(angle), south[owner] + 8 * np.sin(angle)
     levels = {code: grid.values[(y / 10).astype(int), (x / 10).astype(int)] for code, grid in grids.items()}
     energy = np.repeat(10 ** (np.column_stack([*levels.values()]) / 10), 10, axis=0) / 10

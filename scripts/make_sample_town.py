@@ -19,7 +19,8 @@ import shapely
 from rasterio.transform import from_origin
 from shapely import LineString, Point, Polygon, affinity, box
 
-ORIGIN, TURN = (715_000, 6_171_000), 14.0
+ORIGIN = (715_000, 6_171_000)
+TURN = 14.0
 TERRAIN_CELL = 5.0
 Feature = tuple[Any, dict[str, Any]]
 
@@ -108,11 +109,9 @@ def buildings(random: np.random.Generator) -> list[Feature]:
 
 
 def sources() -> list[Feature]:
-    fan, cooler, crusher = (
-        "-17 -11 -7 -5 -6 -10 -15 -23",
-        "-20 -13 -9 -6 -5 -8 -12 -19",
-        "-26 -16 -10 -6 -5 -6 -11 -21",
-    )
+    fan = "-17 -11 -7 -5 -6 -10 -15 -23"
+    cooler = "-20 -13 -9 -6 -5 -8 -12 -19"
+    crusher = "-26 -16 -10 -6 -5 -6 -11 -21"
     shifts = {"hours_day": 12, "hours_evening": 3, "hours_night": 2, "days_per_year": 300}
     days = {"hours_day": 8, "hours_evening": 0, "hours_night": 0, "days_per_year": 230}
     aimed = {"directivity": "0: 0; 90: -2; 180: -5", "azimuth": 180 - TURN}
@@ -243,7 +242,8 @@ def population(features: list[Feature], random: np.random.Generator) -> str:
 
 def write_terrain(path: Path) -> None:
     """Land that rises gently to the north-west, and the berm round the recycling yard."""
-    west, north, size = ORIGIN[0] - 400, ORIGIN[1] + 1350, 300
+    west, north = ORIGIN[0] - 400, ORIGIN[1] + 1350
+    size = 300
     x, y = np.meshgrid(*[(np.arange(size) + 0.5) * TERRAIN_CELL] * 2)
     land = 14 - 0.003 * x - 0.004 * y + 2.5 * np.exp(-((x - 330) ** 2 + (y - 600) ** 2) / 250**2)
     from_crest = shapely.distance(shapely.points(west + x, north - y), placed(BERM))

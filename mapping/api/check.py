@@ -74,7 +74,7 @@ def _layers_alone(path: Path) -> Project | None:
 def _check_job(project: Project, layers: Layers | None, findings: Findings) -> None:
     """What `run` would refuse. `layers` is None where they have faults."""
     from mapping.levels.kinds import INDUSTRY, kinds_in, method_settings
-    from mapping.levels.limits import job_problems
+    from mapping.levels.map.limits import job_problems
 
     for kind in {one.name: one for one in (INDUSTRY, *(kinds_in(layers) if layers else ()))}.values():
         with findings.collecting():

@@ -35,7 +35,9 @@ def compare(
 
     Raises `InputError`.
     """
-    old, new, folder = read_results(Path(before)), read_results(Path(after)), Path(out)
+    old = read_results(Path(before))
+    new = read_results(Path(after))
+    folder = Path(out)
     codes = [code for code in new.noise_map.zones if code in old.noise_map.zones]
     if not codes:
         has = (f"{path} has {', '.join(one.noise_map.zones)}" for path, one in ((before, old), (after, new)))

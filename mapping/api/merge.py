@@ -10,10 +10,10 @@ import pandas as pd
 
 from mapping.api.validate import PathLike, delivery_paths
 from mapping.delivery import schema, totals
-from mapping.delivery.municipalities import IN_AGGLOMERATIONS, MUNICIPALITIES
 from mapping.delivery.national import Remark, combine
 from mapping.delivery.validation.check import Validation, check_delivery
 from mapping.delivery.write import area_text, table_rows
+from mapping.denmark.municipalities import IN_AGGLOMERATIONS, MUNICIPALITIES
 from mapping.errors import InputError, Problem
 from mapping.files.csv_writer import write_csv
 from mapping.files.staging import staged
@@ -47,7 +47,8 @@ def merge(
     `expect` are the codes of the municipalities that must be there; by default those of the order's annex 4.
     A delivery with errors is left out, unless `keep_faulty` keeps its sound rows and features.
     """
-    paths, folder = delivery_paths(deliveries), Path(out)
+    paths = delivery_paths(deliveries)
+    folder = Path(out)
     expected = IN_AGGLOMERATIONS if expect is None else tuple(expect)
     if unknown := [code for code in expected if code not in MUNICIPALITIES]:
         raise InputError(

@@ -32,8 +32,8 @@ from mapping.noisemap.borders import road_area
 from mapping.permits.screening import screening_for_delivery, screening_notices
 from mapping.project import Project
 from mapping.project.delivery import Authority
-from mapping.reports.description import Subject, write_description
 from mapping.reports.framing import Caption
+from mapping.reports.pdf.description import Subject, write_description
 from mapping.reports.run_record import Steps, checksums, finished, run_record
 from mapping.reports.views import VIEWS, write_views
 from mapping.version import __version__
@@ -75,7 +75,8 @@ def _read(project: Project) -> _Input:
 
 
 def _map(project: Project, authority: Authority, given: _Input, how: Calculation, step: Steps) -> Subject:
-    layers, levels = given.layers, []
+    layers = given.layers
+    levels = []
     for make_levels in level_makers(project, layers, given.others.grids):
         with step("levels"):
             levels.append(make_levels(how))
@@ -124,11 +125,14 @@ def make_delivery(
         staging.refuse_to_overwrite([LOG, stored.RECORD, stored.GEOPACKAGE, *(VIEWS if views else ())])
         subject = _map(project, authority, given, replace(how, tile_folder=staging.tiles), step)
         subject = _write(staging.folder, subject, views, strict, step)
-        noise_map, notices, account = subject.noise_map, tuple(subject.notices), subject.account
+        noise_map = subject.noise_map
+        notices = tuple(subject.notices)
+        account = subject.account
         record = run_record(project, noise_map, subject.levels, notices, how.exact) | {
             "account": asdict(account)
         }
-        exposure, within_extent = noise_map.exposure, list(noise_map.methods) if project.map.extent else []
+        exposure = noise_map.exposure
+        within_extent = list(noise_map.methods) if project.map.extent else []
         area = road_area(noise_map.zones, given.layers, authority.code)
         del noise_map, subject  # a city's source shares are gigabytes, and the check needs room
         with step("validation"):

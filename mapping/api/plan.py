@@ -19,7 +19,7 @@ from mapping.planning.ranking import Gain, Ranking, rank
 from mapping.planning.shares import has_shares
 from mapping.planning.stretches import Stretch, rank_stretches
 from mapping.planning.worst import ExposedBuilding, worst_buildings
-from mapping.reports.action_plan import Basis, action_plan
+from mapping.reports.word.action_plan import Basis, action_plan
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ def plan(
     """
     if height not in (1.5, 4):
         raise InputError(Problem(f"there are no maps at a height of {height} m", "Choose 1.5 or 4."))
-    stored, folder = read_results(Path(results)), Path(out)
+    stored = read_results(Path(results))
+    folder = Path(out)
     noise_map = stored.noise_map
     shared = [code for code in noise_map.zones if has_shares(noise_map, code)]
     rankings = {code: rank(noise_map, code) for code in shared if code[0] == "G"}

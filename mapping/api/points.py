@@ -9,15 +9,15 @@ import shapely
 
 from mapping.acoustics.decibels import level_sum
 from mapping.api.strict import refuse_warnings
+from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import writable_path
 from mapping.inputs import load_layers
-from mapping.inputs.model import CRS
-from mapping.levels.flight_receivers import calculate_flight_receivers
+from mapping.levels.beams.receivers import calculate_receivers
+from mapping.levels.flights.receivers import calculate_flight_receivers
 from mapping.levels.kinds import kind_named, with_method
-from mapping.levels.line_receivers import calculate_line_receivers
 from mapping.levels.model import PointLevels, ReceiverLevels
-from mapping.levels.receivers import calculate_receivers
+from mapping.levels.sweep.receivers import calculate_line_receivers
 from mapping.paths.model import TERMS
 from mapping.project import load_project
 

@@ -9,9 +9,9 @@ from shutil import rmtree
 from mapping.api.strict import refuse_warnings
 from mapping.errors import InputError, Problem
 from mapping.files.staging import staged
-from mapping.preparation.area import municipality_code
-from mapping.preparation.files import find_files
-from mapping.preparation.reading import read_downloads
+from mapping.preparation.downloads.files import find_files
+from mapping.preparation.downloads.reading import read_downloads
+from mapping.preparation.registers.area import municipality_code
 from mapping.preparation.report import Report
 from mapping.preparation.town import assemble
 from mapping.preparation.write import PROJECT, require_unchanged, write_town
@@ -49,7 +49,9 @@ def prepare(
     Raises `InputError` if nothing can be used, or if `out` has files that were edited.
     """
     paths = [Path(one) for one in ([downloads] if isinstance(downloads, str | os.PathLike) else downloads)]
-    code, report, show = municipality_code(municipality), Report(), progress or (lambda *_: None)
+    code = municipality_code(municipality)
+    report = Report()
+    show = progress or (lambda *_: None)
     require_unchanged(Path(out))
     with staged(Path(out)) as staging:
         # Beside the output, as the system's temporary folder is often too small for an elevation model.

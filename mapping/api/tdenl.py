@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from mapping.inputs.airport_traffic import TdenlChange, tdenl_change
+from mapping.inputs.aircraft.airport_traffic import TdenlChange, tdenl_change
 
 
 def tdenl(before: str | os.PathLike[str], after: str | os.PathLike[str]) -> TdenlChange:

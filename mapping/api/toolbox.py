@@ -27,7 +27,8 @@ _MARK = b"stoejkort plugin"
 
 def toolbox(out: str | os.PathLike[str] = "stoejkort-qgis.zip") -> Path:
     """Write the plugin as a zip file for QGIS to install. It calls this installation of stoejkort."""
-    path, packed = Path(out), io.BytesIO()
+    path = Path(out)
+    packed = io.BytesIO()
     if path.exists() and not (path.is_file() and path.read_bytes().endswith(_MARK)):
         cure = "Move it away, or name another file with -o."
         raise InputError(Problem("this is in the way, and stoejkort did not write it", cure, str(path)))

@@ -50,7 +50,8 @@ def track(project: str | os.PathLike[str], *, strict: bool = False) -> TrackResu
         raise InputError(
             Problem("there is no [track] table", "Add one, with the track's use.", str(settings.path))
         )
-    use, layers = settings.track, load_layers(settings)
+    use = settings.track
+    layers = load_layers(settings)
     refuse_warnings(layers.notices, strict)
     detailed = bool(len(layers.industry) and len(layers.receivers))
     if not (detailed or use.estimates):

@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from mapping.acoustics.bands import OCTAVE_A_WEIGHTS
 from mapping.acoustics.decibels import level_sum
 from mapping.api.points import points
-from mapping.api.reference import cnossos, load_cases, straight_road, write_project
-from mapping.api.reference.aircraft import aircraft_figures
-from mapping.api.reference.rail_emission import rail_emission_cases
-from mapping.api.reference.road_emission import EMISSION_TOLERANCE, emission_cases
 from mapping.errors import InputError, Problem
 from mapping.files.text import name_key, quoted
+from mapping.verification import cnossos, straight_road
+from mapping.verification.aircraft import aircraft_figures
+from mapping.verification.nordic import load_cases, write_project
+from mapping.verification.rail_emission import rail_emission_cases
+from mapping.verification.road_emission import EMISSION_TOLERANCE, emission_cases
 
 LEVEL_TOLERANCE = 0.1
 TERM_TOLERANCE = 0.2
@@ -101,9 +103,10 @@ def compare_cnossos(case: dict[str, Any]) -> list[Comparison]:
             if None not in getattr(path, condition)
         ]
         for name, levels in [*found, *((name, None) for name in listed.keys() - dict(found))]:
-            published = listed.pop(name) + cnossos.A_WEIGHTS if name in listed else None
+            published = listed.pop(name) + OCTAVE_A_WEIGHTS if name in listed else None
             totals = np.nan if published is None else _total(published), levels and _total(levels)
-            side, order = name if name in ("left", "right") else "", int(name == "reflected")
+            side = name if name in ("left", "right") else ""
+            order = int(name == "reflected")
             difference = _largest(levels, published)
             rows.append(Comparison(case["name"], "S", order, *totals, difference, 0.0, side, condition))
     difference = _largest(receiver.bands, case["total"])

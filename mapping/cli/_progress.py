@@ -47,7 +47,10 @@ class _Log:
         if step != self._step:
             if done < total:
                 print(step, file=sys.stderr, flush=True)
-            self._step, self._start, self._last, self._done_at_start = step, now, now, done
+            self._step = step
+            self._start = now
+            self._last = now
+            self._done_at_start = done
         elif now - self._last >= _LOG_EVERY and self._done_at_start < done < total:
             left = (now - self._start) * (total - done) / (done - self._done_at_start)
             print(f"{step}: {done / total:.0%}, about {left:.0f} s left", file=sys.stderr, flush=True)

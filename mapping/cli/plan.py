@@ -34,7 +34,8 @@ def command(
             print_json(replace(result, folder=str(result.folder), document=str(result.document)))  # type: ignore[arg-type]
             return
         for code in result.featured:
-            kind, homes = CLASSES[code], result.buildings[code]
+            kind = CLASSES[code]
+            homes = result.buildings[code]
             at = f" at {kind.height:g} m" if kind.height else ""
             people = sum(home.people for home in homes)
             typer.echo(

@@ -8,9 +8,9 @@ from pyproj import Transformer
 
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.delivery import schema
-from mapping.delivery.municipalities import named
 from mapping.delivery.styles import TEMPLATES
-from mapping.inputs.model import CRS
+from mapping.denmark.crs import CRS
+from mapping.denmark.municipalities import named
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.methods import foreign_methods
 from mapping.noisemap.model import NoiseMap

@@ -50,7 +50,8 @@ def _regions(shapes: NDArray[np.object_], fills: list[Any]) -> Iterator[str]:
     rings, polygon = shapely.get_rings(polygons, return_index=True)
     ring_counts = np.bincount(owner[polygon], minlength=len(shapes)).tolist()
     sizes = iter(shapely.get_num_coordinates(rings).tolist())
-    numbers, at = shapely.get_coordinates(rings).ravel().tolist(), 0
+    numbers = shapely.get_coordinates(rings).ravel().tolist()
+    at = 0
     for ring_count, fill in zip(ring_counts, fills, strict=True):
         yield f"Region {ring_count}\n"
         for _ in range(ring_count):

@@ -9,11 +9,11 @@ import pandas as pd
 
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.delivery import schema
-from mapping.delivery.municipalities import named
 from mapping.delivery.validation.check import Validation
 from mapping.delivery.validation.inventory import Inventory, absent_classes
 from mapping.delivery.validation.plausibility import reported_rows
-from mapping.inputs.model import CRS
+from mapping.denmark.crs import CRS
+from mapping.denmark.municipalities import named
 from mapping.noisemap.exposure import COUNTS
 
 _ROW_KEYS = [column.key for column in schema.MAJOR_TABLE.columns]

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.delivery.metadata import programs
-from mapping.delivery.municipalities import MUNICIPALITIES
+from mapping.denmark.municipalities import MUNICIPALITIES
 from mapping.errors import InputError, Problem
-from mapping.inputs.airport_traffic import REUSE_LIMIT, TdenlChange, tdenl_change
+from mapping.inputs.aircraft.airport_traffic import REUSE_LIMIT, TdenlChange, tdenl_change
 from mapping.inputs.model import Layers
 from mapping.levels.imported.grid_files import GivenGrid, read_grid
 from mapping.levels.imported.towns import coarse_in_town
@@ -78,7 +78,8 @@ def require_a_subject(project: Project, layers: Layers) -> list[Problem]:
 
 def delivery_notices(project: Project, layers: Layers | None) -> list[Problem]:
     """What the order asks of the authority, and the project does not give."""
-    text, file = project.description, str(project.path)
+    text = project.description
+    file = str(project.path)
     wanted = ["sources", "surroundings", "data_year"]
     calculated = _calculated(layers) if layers else {}
     is_calculated = calculated.keys() - {"E", "F"}
@@ -150,7 +151,9 @@ def _calculated(layers: Layers) -> dict[str, str]:
 
 
 def _table_problems(project: Project, layers: Layers | None) -> list[Problem]:
-    problems, file, authority = [], str(project.path), project.authority
+    problems = []
+    file = str(project.path)
+    authority = project.authority
     cure = "Use the code in force since 2007, such as 101."
     if authority and authority.code is None and not project.layers.municipalities:
         problems.append(Problem("authority.code is missing", "Add it, or a `municipalities` layer.", file))

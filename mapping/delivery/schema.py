@@ -10,7 +10,7 @@ DATUM = "EUREF89"
 
 
 @dataclass(frozen=True)
-class Column:
+class Field:
     name: str
     type: Literal["text", "integer", "decimal", "date"]
     required: bool = True
@@ -26,7 +26,7 @@ class Layout:
     stem: str
     """The file's name after the authority's, without the ending."""
     section: str
-    columns: tuple[Column, ...]
+    columns: tuple[Field, ...]
 
     @property
     def names(self) -> list[str]:
@@ -36,33 +36,33 @@ class Layout:
         return "_".join(part for part in (short_name, self.stem, code) if part)
 
 
-_ORG = Column("Org", "text")
-_MAP_CLASS = (Column("Noise_cl", "text"), Column("Noise_in", "integer"))
-_MAP_DATE = Column("_Date", "date")
-_ROW_CLASS = (Column("noise_cl", "text"), Column("noise_in", "integer"))
+_ORG = Field("Org", "text")
+_MAP_CLASS = (Field("Noise_cl", "text"), Field("Noise_in", "integer"))
+_MAP_DATE = Field("_Date", "date")
+_ROW_CLASS = (Field("noise_cl", "text"), Field("noise_in", "integer"))
 _COUNTS = (
-    Column("dwel_exp", "integer"),
-    Column("peop_exp", "integer"),
-    *(Column(name, "integer", required=False) for name in ("dwel_ins", "peop_ins", "dwel_fac", "peop_fac")),
-    Column("Date", "date"),
+    Field("dwel_exp", "integer"),
+    Field("peop_exp", "integer"),
+    *(Field(name, "integer", required=False) for name in ("dwel_ins", "peop_ins", "dwel_fac", "peop_fac")),
+    Field("Date", "date"),
 )
 
 ZONES = Layout("Flader", "B5.9.3", (_ORG, *_MAP_CLASS, _MAP_DATE))
-POINTS = Layout("Punkter", "B5.9.1", (_ORG, *_MAP_CLASS, Column("Noise_db", "decimal", False), _MAP_DATE))
+POINTS = Layout("Punkter", "B5.9.1", (_ORG, *_MAP_CLASS, Field("Noise_db", "decimal", False), _MAP_DATE))
 QUIET_AREAS = Layout(
-    "stilleomraader", "B5.9.5", (_ORG, Column("Komm", "integer"), Column("Name", "text", False), _MAP_DATE)
+    "stilleomraader", "B5.9.5", (_ORG, Field("Komm", "integer"), Field("Name", "text", False), _MAP_DATE)
 )
-AGGLOMERATION_TABLE = Layout("opgørelser", "B5.9.4", (_ORG, Column("Komm", "integer"), *_ROW_CLASS, *_COUNTS))
+AGGLOMERATION_TABLE = Layout("opgørelser", "B5.9.4", (_ORG, Field("Komm", "integer"), *_ROW_CLASS, *_COUNTS))
 MAJOR_TABLE = Layout(
     "opgørelser",
     "B5.9.4",
     (
         _ORG,
-        Column("komm", "integer", required=False),
+        Field("komm", "integer", required=False),
         *_ROW_CLASS,
-        Column("tot_dwel", "integer", required=False),
-        Column("tot_peop", "integer", required=False),
-        Column("tot_area", "decimal", required=False),
+        Field("tot_dwel", "integer", required=False),
+        Field("tot_peop", "integer", required=False),
+        Field("tot_area", "decimal", required=False),
         *_COUNTS,
     ),
 )
@@ -73,14 +73,14 @@ METADATA = Layout(
     "B5.9.1",
     (
         _ORG,
-        Column("Adr", "text"),
-        Column("Tel", "text"),
-        Column("e-mail", "text"),
-        Column("Date", "date"),
-        Column("Prog", "text"),
-        Column("Proj", "text"),
-        Column("Datum", "text"),
-        Column("Noisemap", "integer"),
+        Field("Adr", "text"),
+        Field("Tel", "text"),
+        Field("e-mail", "text"),
+        Field("Date", "date"),
+        Field("Prog", "text"),
+        Field("Proj", "text"),
+        Field("Datum", "text"),
+        Field("Noisemap", "integer"),
     ),
 )
 DESCRIPTION = Layout("beskrivelse", "B5.9.1", ())

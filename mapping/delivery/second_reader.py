@@ -10,8 +10,8 @@ import shapely
 
 from mapping.delivery import schema
 from mapping.delivery.validation.maps import MapFile
+from mapping.denmark.crs import is_utm32
 from mapping.files.gdal_paths import readable_path
-from mapping.inputs.utm32 import is_utm32
 
 MOST_COMPARED = 2000
 """Features of a file. A file of grid points can have millions, which are only counted."""
@@ -47,7 +47,8 @@ def _difference(second: Any, file: MapFile) -> str | None:
     rows = file.rows.head(MOST_COMPARED).to_dict("index")
     for feature, (number, row) in zip(islice(second, MOST_COMPARED), rows.items(), strict=True):
         for column in layout.columns:
-            value, first = feature.properties.get(column.name), row[column.key]
+            value = feature.properties.get(column.name)
+            first = row[column.key]
             if column.type == "date":
                 first = f"{first:%Y-%m-%d}"
             if value and value != first:

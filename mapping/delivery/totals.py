@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mapping.acoustics.noise_classes import CLASSES, NoiseClass, lower_level
-from mapping.delivery.municipalities import IN_AGGLOMERATIONS, MUNICIPALITIES
+from mapping.denmark.municipalities import IN_AGGLOMERATIONS, MUNICIPALITIES
 from mapping.noisemap.exposure import COUNTS
 
 _FIGURES = [*COUNTS, "tot_area"]

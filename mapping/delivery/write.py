@@ -12,11 +12,11 @@ from mapping.acoustics.noise_classes import CLASSES, NoiseClass
 from mapping.delivery import mif, schema
 from mapping.delivery.metadata import metadata_rows, metadata_xml
 from mapping.delivery.styles import write_styles
+from mapping.denmark.crs import CRS
 from mapping.errors import Problem
 from mapping.files.csv_writer import write_csv
 from mapping.files.gdal_paths import writable_path
 from mapping.files.text import quoted
-from mapping.inputs.model import CRS
 from mapping.levels.model import LevelGrid
 from mapping.noisemap.exposure import interval_of
 from mapping.noisemap.model import NoiseMap
@@ -81,7 +81,7 @@ def table_rows(layout: schema.Layout, table: pd.DataFrame) -> list[list[object]]
     return [[*layout.names], *body]
 
 
-def _cell(value: object, column: schema.Column) -> object:
+def _cell(value: object, column: schema.Field) -> object:
     if pd.isna(value):
         return None
     if column.type == "date":

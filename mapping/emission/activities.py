@@ -10,13 +10,14 @@ from mapping.acoustics.periods import MAP_HOURS, REFERENCE_PERIODS
 TIMED = ("hours", "minutes")
 COUNTED = ("vehicles", "events")
 KINDS = TIMED + COUNTED
-WEEKDAYS_A_YEAR, WITH_SATURDAYS = 262, 314
+WEEKDAYS_A_YEAR = 262
+WITH_SATURDAYS = 314
 
 Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Operation:
+class RunningTime:
     """One row a source."""
 
     hours: Array
@@ -35,7 +36,9 @@ def hours_each(kind: NDArray[np.str_], length: Array, speed: Array, seconds: Arr
     return np.select([kind == name for name in KINDS], choices, np.nan)
 
 
-def operation(amounts: Array, each: Array, timed: NDArray[np.bool_], days: Array, stated: Array) -> Operation:
+def operation(
+    amounts: Array, each: Array, timed: NDArray[np.bool_], days: Array, stated: Array
+) -> RunningTime:
     """`amounts` are a working day's, by map period; `stated` are by reference period, NaN where unknown.
 
     An unknown one is the worst case: all of the period's activity falls in it, as far as there is time.
@@ -50,4 +53,4 @@ def operation(amounts: Array, each: Array, timed: NDArray[np.bool_], days: Array
     lengths = np.array([period.hours for period in REFERENCE_PERIODS])
     worst = np.where(timed[:, None], np.minimum(worst, lengths), worst)
     shares = np.where(np.isnan(stated), worst, stated * each[:, None]) / lengths
-    return Operation(hours / overlap[:, None], overlap, shares)
+    return RunningTime(hours / overlap[:, None], overlap, shares)

@@ -135,7 +135,8 @@ def _searchable(text: str) -> str:
 
 
 def _numbers(table: Table) -> tuple[dict[str, np.ndarray], list[Problem]]:
-    numbers, problems = {}, []
+    numbers = {}
+    problems = []
     for name, highest in _HIGHEST.items():
         numbers[name] = np.full(len(table.frame), np.nan)
         if own := table.column(name):
@@ -143,10 +144,8 @@ def _numbers(table: Table) -> tuple[dict[str, np.ndarray], list[Problem]]:
             lowest = -999 if name in _BAND_COLUMNS else 0
             wrong = np.flatnonzero((numbers[name] < lowest) | (numbers[name] > highest)).tolist()
             for at, reason in (faults | dict.fromkeys(wrong, "is out of range")).items():
-                message, cure = (
-                    f"{quoted(table.frame[own].iloc[at])} {reason}",
-                    f"Give a number up to {highest}.",
-                )
+                message = f"{quoted(table.frame[own].iloc[at])} {reason}"
+                cure = f"Give a number up to {highest}."
                 problems.append(Problem(message, cure, str(table.path), f"row {table.frame.index[at]}", own))
     return numbers, problems
 
@@ -156,14 +155,16 @@ def _entry(texts: dict[str, str], numbers: dict[str, float], known: Catalogue) -
         what = f"the name {quoted(texts['name'])} is in use" if texts["name"] else "the name is missing"
         raise InputError(Problem(what, "Give the entry a name of its own."))
     given = {name: None if math.isnan(value) else value for name, value in numbers.items()}
-    lwa, spectrum = given["lwa"], known.spectrum(texts["spectrum"]) if texts["spectrum"] else None
+    lwa = given["lwa"]
+    spectrum = known.spectrum(texts["spectrum"]) if texts["spectrum"] else None
     bands = np.array([numbers[name] for name in _BAND_COLUMNS])
     if not np.isnan(bands).all():
         total = float(level_sum(bands))
         if spectrum or not abs(total - (total if lwa is None else lwa)) <= 1:
             message = "the bands are incomplete, or at odds with lwa or spectrum"
             raise InputError(Problem(message, "Give either all of lwa_63 … lwa_8000, or lwa and spectrum."))
-        lwa, spectrum = total, tuple((bands - total).tolist())
+        lwa = total
+        spectrum = tuple((bands - total).tolist())
     if lwa is None and spectrum is None:
         raise InputError(Problem("the power is missing", "Give lwa_63 … lwa_8000, or lwa and spectrum."))
     return Entry(

@@ -9,7 +9,8 @@ LORRY = "lorry-2008"
 LORRY_TOP_SPEED = 40.0
 _FORKLIFTS = {"forklift-diesel": (90, 10), "forklift-petrol": (91, 8), "forklift-electric": (82, 6)}
 """Støjdatabogen 3, equations 3.1, 3.2 and 3.4: the power at 1 kW, and its rise for ten times the engine."""
-_SMALL_ELECTRIC_KW, _SMALL_ELECTRIC_LWA = 1.6, 83.0
+_SMALL_ELECTRIC_KW = 1.6
+_SMALL_ELECTRIC_LWA = 83.0
 
 
 def formula(entry: Entry) -> str:

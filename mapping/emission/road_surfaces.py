@@ -1,8 +1,8 @@
 """The road surfaces that a project's method knows: its own table's, and the project's."""
 
-from mapping.emission.road_nord2000 import published_surfaces
-from mapping.emission.road_tables import tables_in_force
 from mapping.files.text import name_key
+from mapping.methods.cnossos.emission.road_tables import tables_in_force
+from mapping.methods.nord2000.emission.road_formulas import published_surfaces
 from mapping.project import Project
 from mapping.project.traffic import Surface
 
@@ -20,7 +20,8 @@ def method_surfaces(project: Project) -> dict[str, Surface]:
 
 def own_surfaces(project: Project) -> dict[str, Surface]:
     """Not those that have figures for the other method alone."""
-    surfaces, wanted = project.traffic.surfaces, "nord2000" if is_nord2000(project) else "cnossos"
+    surfaces = project.traffic.surfaces
+    wanted = "nord2000" if is_nord2000(project) else "cnossos"
     return {key: surface for key, surface in surfaces.items() if wanted in (surface.methods or {wanted})}
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mapping.emission.rail_tables import DATA, RailTables, tables_in_force
 from mapping.errors import InputError, Problem
 from mapping.files.text import name_key, quoted, suggestion
+from mapping.methods.cnossos.emission.rail_tables import DATA, RailTables, tables_in_force
 from mapping.project import Project
 from mapping.project.railways import RailVehicle, RailwaySettings, Traction
 from mapping.project.toml import read_model
@@ -87,7 +87,8 @@ def _with_own_rows(own: RailwaySettings, faults: list[tuple[str, str]]) -> RailT
         size = next(iter(tables[name].rows.values())).shape[-1]
         for key, row in rows.items():
             lines: Any = [row.A, row.B] if isinstance(row, Traction) else [row]
-            where, waves = f"railways.tables.{name}.{quoted(key)}", tables[name].wavelengths
+            where = f"railways.tables.{name}.{quoted(key)}"
+            waves = tables[name].wavelengths
             if tables[name].key(key):
                 faults.append((f"{where} has the name of another row", "Give it one of its own."))
             elif wrong := [len(line) for line in lines if len(line) != size]:

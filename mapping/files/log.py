@@ -66,7 +66,8 @@ class RunLog(logging.Handler):
 
     def move_to(self, folder: Path) -> None:
         """For the finished results. Later lines are not kept."""
-        path, self._path = self._path, None
+        path = self._path
+        self._path = None
         if path:
             shutil.move(path, folder / LOG)
 

@@ -26,7 +26,8 @@ from mapping.errors import InputError, Problem, StoejkortError
 from mapping.files.long_paths import SHORTER_PATH, is_too_long
 
 OWN_FILES = ".stoejkort-files.json"
-_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+_AT_FDCWD = -100
+_RENAME_EXCHANGE = 2
 _RETRY_SECONDS = (0.05, 0.2, 0.75)
 _LONGEST_INSIDE = 60
 """Characters below the work folder: a tile's file, or a table of an authority with a short name of 19."""

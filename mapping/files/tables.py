@@ -95,7 +95,8 @@ def text_table(
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else max(";\t,|", key=lambda mark: _fit(text, mark, keys))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, numbers = [], [1]
+    rows = []
+    numbers = [1]
     try:
         for row in reader:
             rows.append(row)
@@ -149,7 +150,8 @@ def _frame(path: Path, rows: Rows, numbers: list[int], keys: _Expected, ragged: 
         for key, count in counts.items()
         if count > 1 and (key in keys.keys or not keys.keys)
     ]
-    body, index = [], []
+    body = []
+    index = []
     for row, number in zip(rows[start + 1 :], numbers[start + 1 :], strict=False):
         cells = [_cell(cell) for cell in row]
         filled = [cell for cell in cells if cell is not None]

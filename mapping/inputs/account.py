@@ -6,7 +6,9 @@ from mapping.errors import StoejkortError
 
 COUNTS = ("dwellings", "residents")
 
-NO_GEOMETRY, NO_HEIGHT, GIVEN_TWICE = "no geometry", "height 0", "given twice"
+NO_GEOMETRY = "no geometry"
+NO_HEIGHT = "height 0"
+GIVEN_TWICE = "given twice"
 IN_BOTH, NO_BUILDING = "also in the buildings' own counts", "no residential building"
 """Why something is left out."""
 

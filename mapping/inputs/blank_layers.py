@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pyogrio.raw
 
-from mapping.inputs.model import CRS
+from mapping.denmark.crs import CRS
 from mapping.inputs.schema import SCHEMAS
 
 INDUSTRY_LAYERS = ("industry_points", "industry_lines", "industry_areas")

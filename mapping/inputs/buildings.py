@@ -4,14 +4,14 @@ import geopandas as gpd
 import numpy as np
 
 from mapping.inputs.account import COUNTS, IN_BOTH, NO_HEIGHT
-from mapping.inputs.columns import FAULTY
-from mapping.inputs.elevations import heights_from_z, mean_ground, require_heights
-from mapping.inputs.features import with_ids
 from mapping.inputs.findings import Findings
 from mapping.inputs.model import Terrain
 from mapping.inputs.population import rehouse, share_population
+from mapping.inputs.reading.columns import FAULTY
+from mapping.inputs.reading.features import with_ids
 from mapping.inputs.schema import BUILDINGS, FLOOR_HEIGHT
-from mapping.inputs.surface_model import report_roofs
+from mapping.inputs.terrain.elevations import heights_from_z, mean_ground, require_heights
+from mapping.inputs.terrain.surface_model import report_roofs
 
 
 def finish_buildings(

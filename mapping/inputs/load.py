@@ -11,31 +11,34 @@ from mapping.emission.catalogue import load_catalogue
 from mapping.emission.road_surfaces import is_nord2000
 from mapping.errors import Problem
 from mapping.inputs.account import COUNTS, NO_HEIGHT
+from mapping.inputs.aircraft.flight_tracks import finish_tracks
+from mapping.inputs.aircraft.flights import finish_flights
 from mapping.inputs.buildings import finish_buildings
-from mapping.inputs.control_points import finish_screening
-from mapping.inputs.dense_towns import report_dense_towns
-from mapping.inputs.elevations import cut_where_sloping, heights_from_z, require_heights
-from mapping.inputs.features import FROM_Z, read_features, with_ids
 from mapping.inputs.findings import Findings
-from mapping.inputs.flight_tracks import finish_tracks
-from mapping.inputs.flights import finish_flights
-from mapping.inputs.industry import finish_industry
-from mapping.inputs.lanes import lanes_of, rails_of
+from mapping.inputs.industry.control_points import finish_screening
+from mapping.inputs.industry.sources import finish_industry
+from mapping.inputs.lines.lanes import lanes_of, rails_of
 from mapping.inputs.model import LWA_COLUMNS, Layers, Terrain
 from mapping.inputs.placement import outside_buildings, report_enclosed, roofs_over
-from mapping.inputs.roads import finish_roads
+from mapping.inputs.railways.trains import finish_rail
+from mapping.inputs.reading.features import FROM_Z, read_features, with_ids
+from mapping.inputs.roads.layer import finish_roads
 from mapping.inputs.schema import RECEIVERS, SCHEMAS
 from mapping.inputs.strays import without_strays
-from mapping.inputs.terrain import Box, read_terrain
-from mapping.inputs.trains import finish_rail
+from mapping.inputs.terrain.elevations import cut_where_sloping, heights_from_z, require_heights
+from mapping.inputs.terrain.raster import read_terrain
+from mapping.inputs.terrain.vector import is_vector, read_vector_terrain
 from mapping.inputs.unlikely import report_unlikely
-from mapping.inputs.vector_terrain import is_vector, read_vector_terrain
+from mapping.kernel.arrays import Box
+from mapping.methods.nord2000.dense_towns import report_dense_towns
 from mapping.project import Project
 
 Frames = dict[str, gpd.GeoDataFrame]
 
-_LEAST_MARGIN, _MOST_MARGIN = 500.0, 15_000.0
-_LINES, _LINE_MARGIN = ("roads", "railways"), 2000.0
+_LEAST_MARGIN = 500.0
+_MOST_MARGIN = 15_000.0
+_LINES = ("roads", "railways")
+_LINE_MARGIN = 2000.0
 _ON_THE_GROUND = replace(
     RECEIVERS,
     columns=tuple(
@@ -185,5 +188,6 @@ def _area_needed(project: Project, frames: Frames) -> Box | None:
         boxes.append(lines.total_bounds + margin * np.array([-1, -1, 1, 1]))
     if not boxes:
         return None
-    (west, south), (east, north) = np.min(boxes, axis=0)[:2], np.max(boxes, axis=0)[2:]
+    west, south = np.min(boxes, axis=0)[:2]
+    east, north = np.max(boxes, axis=0)[2:]
     return west, south, east, north

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import map_coordinates
 
 from mapping.acoustics.bands import BANDS
+from mapping.denmark.crs import CRS
 from mapping.errors import Problem
 from mapping.inputs.account import FileAccount, PeopleAccount
-from mapping.inputs.flight_paths import Route
-from mapping.inputs.mesh import Mesh
+from mapping.inputs.aircraft.flight_paths import Route
+from mapping.inputs.terrain.mesh import TriangleSurface
 
-CRS = "EPSG:25832"
 LWA_COLUMNS = tuple(f"lwa_{band}" for band in BANDS)
 ABSORPTION_COLUMNS = tuple(f"absorption_{band}" for band in BANDS)
 
@@ -36,9 +36,9 @@ class Terrain:
     the true surface, of which the raster is a copy for the Nordic method's ridges."""
 
     @cached_property
-    def _mesh(self) -> Mesh:
+    def _mesh(self) -> TriangleSurface:
         assert self.triangles is not None
-        return Mesh(self.triangles)
+        return TriangleSurface(self.triangles)
 
     def elevation(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
         """Bilinear between centres, or linear in each triangle; further out, the value at the edge."""
@@ -54,7 +54,7 @@ def period_columns(stem: str) -> list[str]:
     return [f"{stem}_{period}" for period in "den"]
 
 
-class Lanes(NamedTuple):
+class TrafficLanes(NamedTuple):
     """Where vehicles drive in the open, in straight pieces of at most 5 m. A lane's follow one another."""
 
     road: NDArray[np.intp]
@@ -99,7 +99,7 @@ class Layers:
     junctions: gpd.GeoDataFrame = field(default_factory=empty_layer)
     """`kind`."""
     dense_towns: gpd.GeoDataFrame = field(default_factory=empty_layer)
-    lanes: Lanes | None = None
+    lanes: TrafficLanes | None = None
     """None if no road can be heard."""
     assumed: dict[str, float] = field(default_factory=dict)
     """The kilometres of road that each assumption covers."""
@@ -114,7 +114,7 @@ class Layers:
     those are known, and `scale` times what the method has a power for: the type's train, or a metre of it."""
     train_emission: gpd.GeoDataFrame = field(default_factory=empty_layer)
     """Nord2000's, with no geometry: `type`, `height` (or NaN), `band` (nominal), `a` and `b`."""
-    rails: Lanes | None = None
+    rails: TrafficLanes | None = None
     """None if no track can be heard."""
     assumed_of_tracks: dict[str, float] = field(default_factory=dict)
     flight_tracks: gpd.GeoDataFrame = field(default_factory=empty_layer)

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from mapping.inputs.findings import FEATURE, Findings
-from mapping.inputs.geometry import parts_of
+from mapping.inputs.reading.geometry import parts_of
 from mapping.inputs.schema import LINE, POINT
 
 WALL_TOLERANCE = 1.0
@@ -43,7 +43,8 @@ def outside_buildings(
     source, building = buildings.sindex.query(shapes, predicate="intersects")
     below = heights[source] < tops[building]
     for at, first in zip(*np.unique(source[below], return_index=True), strict=True):
-        row, shape = sources.iloc[[at]], shapes[at]
+        row = sources.iloc[[at]]
+        shape = shapes[at]
         near = buildings.sindex.query(shape, predicate="dwithin", distance=2 * WALL_TOLERANCE)
         block = _solid_at(heights[at], footprints[near], tops[near], buildings["base"].to_numpy()[near])
         if not block.intersects(shape):

@@ -27,7 +27,9 @@ def share_population(
     unit, building, part = _overlaps(buildings, population)
     floor_area = part * (buildings.area * buildings["floors"]).to_numpy()[building]
     is_point = shapely.get_dimensions(population.geometry.to_numpy()) == POINT
-    left, filled, exceeded = {}, {}, np.zeros(len(population), dtype=bool)
+    left = {}
+    filled = {}
+    exceeded = np.zeros(len(population), dtype=bool)
     for name in COUNTS:
         own = buildings[name].to_numpy()
         total = np.nan_to_num(population[name].to_numpy())
@@ -110,7 +112,8 @@ def _overlaps(
 
     cell, building = buildings.sindex.query(shapes[cells], predicate="intersects")
     residential = buildings["residential"].to_numpy()[building]
-    cell, building = cells[cell[residential]], building[residential]
+    cell = cells[cell[residential]]
+    building = building[residential]
     areas = shapely.area(footprints[building])
     shapely.prepare(shapes[cells])
     cut = ~shapely.contains_properly(shapes[cell], footprints[building])

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from mapping.errors import Problem
-from mapping.inputs.coordinates import DENMARK, within
+from mapping.inputs.aircraft.flight_tracks import runway_ends
 from mapping.inputs.findings import FILE, Findings
-from mapping.inputs.flight_tracks import runway_ends
+from mapping.inputs.reading.coordinates import DENMARK, within
 from mapping.inputs.schema import SCHEMAS
 
 MAX_DISTANCE = 100_000

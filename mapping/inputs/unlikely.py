@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from mapping.inputs.account import COUNTS
-from mapping.inputs.columns import FAULTY
 from mapping.inputs.findings import FILE, Findings
+from mapping.inputs.reading.columns import FAULTY
 from mapping.inputs.schema import Column, Schema
 
 _SPIKE = 10

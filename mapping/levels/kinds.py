@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from mapping.errors import InputError, Problem
 from mapping.files.text import name_key, quoted, suggestion
 from mapping.inputs.model import Layers
+from mapping.kernel.arrays import Records
+from mapping.methods.aircraft.emission import FlightSources, flight_sources
 from mapping.methods.model import Method
 from mapping.methods.registry import METHODS
-from mapping.paths.model import Records
 from mapping.project import Project
-from mapping.scene.flights import FlightSources, flight_sources
 from mapping.scene.line_sources import LineSources
 from mapping.scene.railways import railway_sources
 from mapping.scene.roads import road_sources
@@ -113,12 +113,14 @@ def with_method(project: Project, name: str | None) -> Project:
 
 def method_settings(project: Project, kind: SourceKind) -> MethodSettings:
     """Raises `InputError` if there is no such method for this kind."""
-    chosen, settings = getattr(project.method, kind.name), project.map
+    chosen = getattr(project.method, kind.name)
+    settings = project.map
     known = {name_key(name): method for name, method in METHODS.items() if kind.name in method.kinds}
     if method := known.get(name_key(chosen)):
         return MethodSettings(
             method.name, method.options(project), settings.reflection_order, settings.max_distance
         )
     names = [method.name for method in known.values()]
-    message, cure = f"{quoted(chosen)} is no method for {kind.name}", _cure(chosen, names)
+    message = f"{quoted(chosen)} is no method for {kind.name}"
+    cure = _cure(chosen, names)
     raise InputError(Problem(message, cure, str(project.path)))

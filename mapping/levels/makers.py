@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from mapping.inputs.model import Layers
-from mapping.levels.calculated import calculate_levels
 from mapping.levels.imported.buildings import imported_levels
 from mapping.levels.imported.grid_files import GivenGrid, alike
 from mapping.levels.kinds import kinds_in, method_settings
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation, Levels
 from mapping.project import Project
 

@@ -7,13 +7,11 @@ import shapely
 
 from mapping.acoustics.decibels import to_energy
 from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.kernel.arrays import Box, Floats, Singles
 from mapping.methods.model import Method
+from mapping.paths.beams.sampling import each_open_energy, open_energies
 from mapping.paths.boxes import box_distance, from_bounds
-from mapping.paths.model import Floats, Singles
-from mapping.paths.sampling import each_open_energy, open_energies
 from mapping.scene.sources import Sources
-
-Box = tuple[float, float, float, float]
 
 
 def gaps(boxes: Floats, box: Floats | Box) -> Floats:

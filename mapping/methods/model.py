@@ -8,14 +8,14 @@ import numpy as np
 
 from mapping.acoustics.noise_classes import HEIGHTS
 from mapping.inputs.model import Layers
-from mapping.paths.importance import LEAST_THROUGH
 from mapping.paths.model import PATH, Rays
-from mapping.paths.sweep import Fineness
+from mapping.paths.sweep.importance import LEAST_THROUGH
+from mapping.paths.sweep.sweep import Fineness
 from mapping.project import Project
 
 
 @dataclass(frozen=True)
-class Description:
+class MethodText:
     """What the delivery's PDF says of a calculation, in Danish."""
 
     summary: str
@@ -41,7 +41,7 @@ class Lines:
     """A method's part of the sweep."""
 
     sweep: Callable[..., int]
-    """Calls an entry round a `paths.sweep.sweeper`, given a `Sweep`, the options and the entry's others."""
+    """Calls an entry round a `sweeper`, given a `Sweep`, the options and the entry's others."""
     curvature: float
     fineness: dict[str, Fineness]
     """For each precision of a tile, and for `points`."""
@@ -58,9 +58,9 @@ class Method:
     """The kinds of source that it calculates."""
     rules: int
     """Raised whenever a correction changes its levels, so that `compare` can tell."""
-    describe: Callable[[Project, Layers], Description]
+    describe: Callable[[Project, Layers], MethodText]
     trace: Callable[..., int] = lambda *_: 0
-    """For point sources: an entry round a `paths.trace.tracer`, or a `free_field` method's own."""
+    """For point sources: an entry round a `paths.beams.trace.tracer`, or a `free_field` method's own."""
     free_field: bool = False
     """Whether nothing on the ground matters to it, as for aircraft. It then needs none of what follows."""
     rays: Rays = Rays(0.0, 0.0)  # noqa: RUF009

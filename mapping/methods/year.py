@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.kernel.arrays import Floats, Record, Singles
 from mapping.kernel.jit import inline
 from mapping.kernel.lanes import (
     NUMBERS,
@@ -19,8 +20,8 @@ from mapping.kernel.lanes import (
     store,
     whole,
 )
-from mapping.paths.model import Batch, Floats, Record, Results, Singles
-from mapping.paths.sampling import SCALES, variances
+from mapping.paths.beams.sampling import SCALES, variances
+from mapping.paths.model import Batch, Results
 
 
 class Year(NamedTuple):
@@ -72,7 +73,8 @@ def year_adder(weather: Callable[..., Any]) -> Callable[..., Any]:
 
     @inline
     def weigh(batch: Batch, emitter: Record, pairs: Lanes, factors: Singles) -> None:
-        receivers, rows = batch.receivers, gather(batch.heard, pairs)
+        receivers = batch.receivers
+        rows = gather(batch.heard, pairs)
         dx = single(gather(receivers["x"], rows) - emitter.x)
         dy = single(gather(receivers["y"], rows) - emitter.y)
         for k in range(2):
@@ -86,10 +88,12 @@ def year_adder(weather: Callable[..., Any]) -> Callable[..., Any]:
     def add_year(batch: Batch, results: Results, shares: Shares, year: Year) -> None:
         weight, classes, weathers = shares.weight, shares.classes, shares.factors
         for index in range(len(batch.emitters)):
-            duty, share = shares.duty[index], shares.power[index]
+            duty = shares.duty[index]
+            share = shares.power[index]
             first, end = np.uint64(batch.starts[index]), np.uint64(batch.starts[index + 1])
             for pair in range(first, end):
-                row, i = np.uint64(batch.heard[pair]), (pair - first) % np.uint64(WIDTH)
+                row = np.uint64(batch.heard[pair])
+                i = (pair - first) % np.uint64(WIDTH)
                 if i == 0:
                     weigh(
                         batch,
@@ -98,11 +102,8 @@ def year_adder(weather: Callable[..., Any]) -> Callable[..., Any]:
                         weathers,
                     )
                 for k in range(2):
-                    energy, lden, night = (
-                        results.energy[pair, k] * weight[pair],
-                        0.0,
-                        duty[2] * weathers[k, 2, i],
-                    )
+                    energy = results.energy[pair, k] * weight[pair]
+                    lden, night = 0.0, duty[2] * weathers[k, 2, i]
                     for period in range(3):
                         factor = duty[period] * weathers[k, period, i]
                         year.periods[row, k, period] += energy * factor

@@ -44,14 +44,16 @@ class Account:
 def account_of(project: Project, layers: Layers, noise_map: NoiseMap) -> Account:
     """Files are named from the project's folder. Raises `AccountError` if a sum does not close."""
     area = road_area(noise_map.zones, layers, project.authority.code if project.authority else None)
-    folder, past_border = project.path.parent, np.zeros(len(noise_map.buildings), bool)
+    folder = project.path.parent
+    past_border = np.zeros(len(noise_map.buildings), bool)
     if area is not None:
         past_border = ~noise_map.buildings.representative_point().intersects(area).to_numpy()
     classes: dict[str, dict[str, ClassAccount]] = {}
     for code in noise_map.zones:
         placed = noise_map.placement(code)
         buildings = shared_out(noise_map.buildings, placed, code)
-        kind, level = CLASSES[code], buildings[code]
+        kind = CLASSES[code]
+        level = buildings[code]
         inside = buildings["in_agglomeration"].astype(bool)
         outside = inside if kind.major else ~inside & (not layers.agglomeration.empty)
         beyond = level.isna() & past_border[placed.building] & is_cut(code)

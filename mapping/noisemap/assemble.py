@@ -11,9 +11,10 @@ import shapely
 from mapping.acoustics.decibels import level_sum
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.acoustics.periods import MAP_HOURS
+from mapping.denmark.crs import CRS
 from mapping.errors import Problem
 from mapping.files.text import name_key
-from mapping.inputs.model import CRS, LWA_COLUMNS, Layers
+from mapping.inputs.model import LWA_COLUMNS, Layers
 from mapping.levels.model import INDUSTRY_CLASSES, Contributions, LevelGrid, Levels
 from mapping.noisemap.borders import cut_grid, cut_zones, is_cut, road_area
 from mapping.noisemap.enclosed import borrowed_levels
@@ -115,7 +116,8 @@ def classes_cut_off(grids: dict[str, LevelGrid]) -> list[str]:
 
 def _contributions(all_levels: list[Levels]) -> dict[str, Contributions]:
     """With rows of the façade points as they are when all are put together."""
-    found, first = {}, 0
+    found = {}
+    first = 0
     for levels in all_levels:
         if table := levels.contributions:
             found[next(iter(levels.grids))[0]] = (
@@ -150,7 +152,8 @@ def _flight_tracks(layers: Layers) -> gpd.GeoDataFrame:
 
 
 def _unbordered(codes: Iterable[str], project: Project, layers: Layers) -> list[Problem]:
-    own, known = project.authority and project.authority.code, set(layers.municipalities.get("code", ()))
+    own = project.authority and project.authority.code
+    known = set(layers.municipalities.get("code", ()))
     if not any(map(is_cut, codes)) or own in known or (known and not own):
         return []
     lacking = f"the `municipalities` layer lacks {own}" if known else "there is no `municipalities` layer"

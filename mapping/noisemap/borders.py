@@ -36,7 +36,8 @@ def road_area(codes: Iterable[str], layers: Layers, own_code: int | None) -> sha
 
 
 def cut_zones(zones: gpd.GeoDataFrame, area: shapely.Geometry) -> gpd.GeoDataFrame:
-    intervals, polygons = [], []
+    intervals = []
+    polygons = []
     for interval, zone in zip(zones["interval"], zones.geometry, strict=True):
         if area.intersects(zone):
             parts = polygons_in(zone if area.covers(zone) else zone.intersection(area, grid_size=MILLIMETRE))

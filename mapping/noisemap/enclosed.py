@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mapping.errors import Problem
 from mapping.inputs.account import COUNTS
 from mapping.inputs.findings import some_names
-from mapping.levels.minimum_method import REFLECTION, nodes_beside
+from mapping.levels.map.minimum_method import REFLECTION, nodes_beside
 from mapping.levels.model import Levels
 
 NEIGHBOUR_WITHIN = 1.0
@@ -26,7 +26,8 @@ def borrowed_levels(
         return pd.DataFrame(), []
     lived_in = (buildings[list(COUNTS)] > 0).any(axis=1).to_numpy()
     places = shapely.get_coordinates(shapely.point_on_surface(buildings.geometry.to_numpy()))
-    rows, lost = [], np.zeros(len(buildings), dtype=bool)
+    rows = []
+    lost = np.zeros(len(buildings), dtype=bool)
     for levels in all_levels:
         for code in levels.grids if levels.facade_rule != "free-field" else ():
             own = np.full(len(buildings), np.nan)

@@ -10,8 +10,9 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from mapping.acoustics.noise_classes import CLASSES, QUIET_FACADE, NoiseClass, lower_level, siblings
+from mapping.denmark.crs import CRS
 from mapping.errors import Problem
-from mapping.inputs.model import CRS, Layers
+from mapping.inputs.model import Layers
 from mapping.noisemap.borders import is_cut
 from mapping.noisemap.median import placement, shared_out
 
@@ -115,7 +116,8 @@ class _Borders:
 
     def areas(self, zones: gpd.GeoDataFrame, exact: bool) -> dict[tuple[int, int], float]:
         """m² by municipality and interval. Unless `exact`, a polygon counts whole in each that it touches."""
-        rest, intervals = zones.geometry.to_numpy().copy(), zones["interval"].to_numpy()
+        rest = zones.geometry.to_numpy().copy()
+        intervals = zones["interval"].to_numpy()
         pieces: list[tuple[int, int, float]] = []
         for row in np.unique(self._tree.query(rest)[1]):
             border = self._shapes[row]

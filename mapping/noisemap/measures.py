@@ -1,9 +1,8 @@
 """What the results keep of a line's power, and of two measures against it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from mapping.kernel.arrays import Floats
 
 _LEAST_GAIN = 0.05
 

@@ -24,7 +24,9 @@ def placement(buildings: pd.DataFrame, facades: pd.DataFrame, code: str, by_medi
     Of an odd number, the quietest is dropped first. A house of one dwelling counts at its loudest point.
     """
     highest = buildings[code].to_numpy(dtype=float)
-    points, owner, levels = np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)
+    points = np.empty(0, np.intp)
+    owner = np.empty(0, np.intp)
+    levels = np.empty(0)
     if by_median and code in facades:
         owner, levels = facades["building"].to_numpy(np.intp), facades[code].to_numpy(float)
         are_flats = ~np.isclose(buildings["dwellings"].to_numpy(float), 1) & ~np.isnan(highest)

@@ -9,7 +9,9 @@ from mapping.inputs.model import empty_layer
 from mapping.levels.model import Contributions, LevelGrid
 from mapping.noisemap.median import Placement, placement
 
-ROAD_LETTERS, RAILWAY_LETTERS, AIRCRAFT_LETTERS = "AB", "CD", "EF"
+ROAD_LETTERS = "AB"
+RAILWAY_LETTERS = "CD"
+AIRCRAFT_LETTERS = "EF"
 SLOWER, SLOWEST = 10, 30
 """The lower speed that is tried on a stretch: so many km/h less, but not below so many."""
 

@@ -8,8 +8,9 @@ from mapping.acoustics.decibels import to_level
 from mapping.acoustics.periods import LDEN_WEIGHTS, MAP_HOURS
 from mapping.emission.rolling_stock import is_nord2000
 from mapping.inputs.model import Layers
-from mapping.inputs.trains import passages
-from mapping.noisemap.measures import Floats, power_columns
+from mapping.inputs.railways.trains import passages
+from mapping.kernel.arrays import Floats
+from mapping.noisemap.measures import power_columns
 from mapping.noisemap.model import SLOWER, SLOWEST
 from mapping.project import Project
 from mapping.scene.rail_power import source_lines
@@ -24,8 +25,10 @@ def railway_table(project: Project, layers: Layers) -> gpd.GeoDataFrame:
     railways = layers.railways
     if layers.rails is None:
         return railways.iloc[:0]
-    rows, every = passages(railways, layers.trains), range(len(railways))
-    by_piece, daily = rows["piece"], rows[list(MAP_HOURS)].sum(axis=1)
+    rows = passages(railways, layers.trains)
+    every = range(len(railways))
+    by_piece = rows["piece"]
+    daily = rows[list(MAP_HOURS)].sum(axis=1)
     fastest = rows["speed"].groupby(by_piece).transform("max")
     slower = rows.assign(speed=np.minimum(rows["speed"], np.maximum(fastest - SLOWER, SLOWEST)))
     columns = {"speed": rows["speed"].groupby(by_piece).max().reindex(every, fill_value=0)}

@@ -9,7 +9,7 @@ from mapping.acoustics.decibels import to_level
 from mapping.acoustics.periods import LDEN_WEIGHTS, PERIOD_HOURS
 from mapping.emission.road_surfaces import quiet_surface, surface_keys, surfaces_of
 from mapping.files.text import name_key
-from mapping.inputs.model import Lanes, Layers, period_columns
+from mapping.inputs.model import Layers, TrafficLanes, period_columns
 from mapping.noisemap.measures import power_columns
 from mapping.noisemap.model import SLOWER, SLOWEST
 from mapping.project import Project
@@ -48,7 +48,7 @@ def road_table(project: Project, layers: Layers) -> gpd.GeoDataFrame:
     return roads[[*_KEPT, "traffic_source", *traffic, "geometry"]].assign(**columns, quiet_surface=quiet)
 
 
-def _powers(project: Project, roads: pd.DataFrame, lanes: Lanes) -> NDArray[np.float64]:
+def _powers(project: Project, roads: pd.DataFrame, lanes: TrafficLanes) -> NDArray[np.float64]:
     """[road, Lden or Lnight]: A-weighted dB per metre, as the mean where it is heard; NaN if it is silent."""
     lengths = np.hypot(*(lanes.ends[:, 1, :2] - lanes.ends[:, 0, :2]).T)
     power = lane_power(project, roads, lanes).sum(axis=2) * lengths[:, None]

@@ -19,9 +19,9 @@ from rasterio.errors import RasterioError
 
 from mapping.acoustics.decibels import from_code, to_code
 from mapping.acoustics.noise_classes import CLASSES, lower_level
+from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import readable_path, writable_path
-from mapping.inputs.model import CRS
 from mapping.levels.model import Contributions, LevelGrid
 from mapping.noisemap.exposure import COUNTS
 from mapping.noisemap.model import NoiseMap

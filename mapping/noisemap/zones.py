@@ -11,7 +11,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
 from mapping.acoustics.noise_classes import STEP, NoiseClass, lower_level
-from mapping.inputs.model import CRS
+from mapping.denmark.crs import CRS
 from mapping.levels.model import LevelGrid
 
 _DECIMALS = 3
@@ -44,7 +44,8 @@ def contour(
         near = np.abs(values - lower) < _OFF_THE_LINE
         values[near] = lower + np.where(values[near] >= lower, _OFF_THE_LINE, -_OFF_THE_LINE)
     generator = contourpy.contour_generator(z=values, fill_type="ChunkCombinedOffsetOffset")
-    intervals, polygons = [], []
+    intervals = []
+    polygons = []
     for interval, lower in zip(kind.intervals, lowers, strict=True):
         upper = lower + (2 * _HEADROOM if lower == lowers[0] else STEP)
         (points,), (rings,), (shells,) = generator.filled(lower, upper)  # type: ignore[misc]
@@ -112,7 +113,8 @@ def _continue_under(values: NDArray[np.float64], gaps: NDArray[np.bool_], lowest
     links = []
     for down, right in _NEIGHBOURS:
         at = (rows + 1 + down, columns + 1 + right)
-        other, level = number[at], padded[at]
+        other = number[at]
+        level = padded[at]
         weight += (other >= 0) | ~np.isnan(level)
         known += np.nan_to_num(level)
         links.append(np.stack([own, other])[:, other >= 0])

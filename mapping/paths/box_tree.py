@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mapping.kernel.arrays import Floats, Integers, Record, Records, Wholes
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import (
     NUMBERS,
@@ -29,7 +30,7 @@ from mapping.kernel.lanes import (
     write,
 )
 from mapping.paths.boxes import box_distance
-from mapping.paths.model import Floats, Integers, Record, Records, Tree, Wholes
+from mapping.paths.model import Tree
 
 VALUES = 4
 
@@ -56,7 +57,7 @@ SLACK = 0.05
 DEPTH = 12
 """Levels enough for 8¹² items."""
 
-Box = tuple[Lanes, Lanes, Lanes, Lanes]
+Boxes = tuple[Lanes, Lanes, Lanes, Lanes]
 """Centre and half-sizes."""
 
 Plane = tuple[Lanes, Lanes, Lanes]
@@ -86,7 +87,7 @@ def new_nodes(items: int) -> Records:
 
 
 @inline
-def boxes(node: Record) -> Box:
+def boxes(node: Record) -> Boxes:
     return read(node.x), read(node.y), read(node.half_x), read(node.half_y)
 
 
@@ -144,7 +145,7 @@ def build(nodes: Records, leaves: int) -> tuple[int, float]:
 
 
 @inline
-def gap(box: Box, other: Box) -> Lanes:
+def gap(box: Boxes, other: Boxes) -> Lanes:
     """No more than the distance between boxes. One of the two may be plain numbers."""
     return maximum(box_distance(box, other) - SLACK, 1e-6)
 
@@ -162,13 +163,13 @@ def plane(a: Any, b: Any, c: float, x: Any, y: Any, margin: Any) -> Plane:
 
 
 @inline
-def box_into(box: Box, half: Plane) -> Lanes:
+def box_into(box: Boxes, half: Plane) -> Lanes:
     """How far boxes reach into the half-plane, in units of its normal's length."""
     return box[0] * half[0] - half[2] + box[1] * half[1] + box[2] * abs(half[0]) + box[3] * abs(half[1])
 
 
 @inline
-def item_into(item: Box, half: Plane) -> Lanes:
+def item_into(item: Boxes, half: Plane) -> Lanes:
     return item[0] * half[0] - half[2] + item[1] * half[1] + abs(item[2] * half[0] + item[3] * half[1])
 
 
@@ -194,7 +195,8 @@ def tree_search(admits_boxes: Callable[..., Any], admits_items: Callable[..., An
         # Breadth first, so the leaves end up together. Two nodes a turn, as a processor may not start on
         # a node before it knows where the last one's children go.
         nodes, queue[0] = tree.nodes, tree.root
-        head, tail = 0, 1
+        head = 0
+        tail = 1
         while head < tail and queue[head] >= tree.leaves:
             a, b = _next_two(queue, head, tail)
             both = (a != b) & (b >= tree.leaves)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from mapping.kernel.arrays import Floats
 from mapping.kernel.jit import formula
 from mapping.kernel.lanes import maximum, sqrt
-from mapping.paths.model import Floats
 
 
 @formula

@@ -3,14 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
-Integers = NDArray[np.int64]
-Wholes = NDArray[np.int32]
-Records = NDArray[Any]
-Record = Any
+from mapping.kernel.arrays import Floats, Integers, Records, Singles
 
 MAX_ORDER = 3
 

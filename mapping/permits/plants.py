@@ -42,8 +42,8 @@ def of_plant(project: Project, layers: Layers, plant: str | None, need_receivers
 
 def levels_at_receivers(project: Project, layers: Layers) -> list[ReceiverLevels]:
     # Imported here, so that the simple method and the screening need not load the kernel.
+    from mapping.levels.beams.receivers import calculate_receivers
     from mapping.levels.kinds import with_method
-    from mapping.levels.receivers import calculate_receivers
 
     # A permit's limits are for the Nordic method's downwind level, whatever the map is made by.
     return calculate_receivers(with_method(project, "nordic"), layers, apart=True)

@@ -8,12 +8,15 @@ import shapely
 
 from mapping.acoustics.noise_classes import LOWEST_ZONE, STEP
 from mapping.acoustics.periods import PENALTIES
+from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
 from mapping.files.text import name_key, nearest, quoted
-from mapping.inputs.model import CRS, Layers
+from mapping.inputs.model import Layers
 from mapping.project import Project
 
-NOT_SIGNIFICANT, CIRCLES, FULL_CALCULATION = 1, 2, 3
+NOT_SIGNIFICANT = 1
+CIRCLES = 2
+FULL_CALCULATION = 3
 FEW_DWELLINGS = 10
 
 
@@ -96,7 +99,8 @@ def _radius(levels: np.ndarray, distances: np.ndarray, target: float) -> float:
 
 
 def _screened(name: str, rows: gpd.GeoDataFrame, layers: Layers, mapped: bool) -> ScreenedPlant:
-    centre, distances = rows.geometry.iloc[0], rows["distance"].to_numpy()
+    centre = rows.geometry.iloc[0]
+    distances = rows["distance"].to_numpy()
     lden = np.nanmax([rows[f"limit_{period}"] + penalty for period, penalty in PENALTIES.items()], axis=0)
     lnight = rows["limit_night"].to_numpy()
     radii = _radius(lden, distances, LOWEST_ZONE["Lden"]), _radius(lnight, distances, LOWEST_ZONE["Lnight"])

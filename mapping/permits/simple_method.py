@@ -57,7 +57,8 @@ def field_power(track: Track, catalogue: Catalogue) -> float:
 def part_levels(power: float, estimate: Estimate) -> list[PartLevel]:
     levels = []
     for part in estimate.parts:
-        own, correction = power + float(to_level(part.share)), _correction(part, estimate)
+        own = power + float(to_level(part.share))
+        correction = _correction(part, estimate)
         levels.append(PartLevel(own, correction, own - correction))
     return levels
 

@@ -8,7 +8,8 @@ from mapping.acoustics.decibels import to_level
 from mapping.permits.limits import margin, number_or_none
 from mapping.project.track import Session, Track
 
-_SCATTERED, _RESIDENTIAL = {"day": 55, "evening": 50}, {"day": 50, "evening": 45}
+_SCATTERED = {"day": 55, "evening": 50}
+_RESIDENTIAL = {"day": 50, "evening": 45}
 _TABLE_6_1 = {"open-country": _SCATTERED} | dict.fromkeys(("mixed", "flats", "houses"), _RESIDENTIAL)
 _OPENS = 7
 _CHANGES = {"weekday": (18, 20), "saturday": (14, 18), "sunday": (_OPENS, _OPENS)}
@@ -96,7 +97,9 @@ def _judged(period: str, level: float | None, limit: float, uncertainty: float |
         verdict = "fail"
         reason = f"the excess is {'beyond' if -room > round(uncertainty, 1) else 'within'} the uncertainty"
     elif round(uncertainty - room, 1) > _UNCERTAINTY_ALLOWED:
-        verdict, reason = "undecided", "with its uncertainty, the level is over 5 dB above the limit"
+        verdict = "undecided"
+        reason = "with its uncertainty, the level is over 5 dB above the limit"
     else:
-        verdict, reason = "pass", ""
+        verdict = "pass"
+        reason = ""
     return TrackRating(period, level, limit, room, verdict, reason)

@@ -80,13 +80,15 @@ def class_change(before: NoiseMap, after: NoiseMap, code: str, pairs: NDArray[np
     gone, come = counted(before, code).copy(), counted(after, code).copy()
     intervals = []
     for interval in kind.intervals:
-        (dwellings, people), later = old[:, interval] @ gone, new[:, interval] @ come
+        dwellings, people = old[:, interval] @ gone
+        later = new[:, interval] @ come
         intervals.append(IntervalChange(interval, *map(float, (dwellings, later[0], people, later[1]))))
     stayed = np.minimum(gone[pairs[0]], come[pairs[1]])
     gone[pairs[0]] -= stayed
     come[pairs[1]] -= stayed
     order = [*kind.intervals, 0]
-    first, second = old[pairs[0]][:, order], new[pairs[1]][:, order]
+    first = old[pairs[0]][:, order]
+    second = new[pairs[1]][:, order]
     first_ends, second_ends = first.cumsum(axis=1), second.cumsum(axis=1)
     sums: dict[tuple[int | None, int | None], NDArray[np.float64]] = {}
     for a, start in enumerate(order):

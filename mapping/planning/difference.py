@@ -47,7 +47,8 @@ def building_differences(
     """The later buildings, with `G1_before`, `G1_after`, `G1_change` and the like."""
     frame = after.buildings[["id", "dwellings", "residents", "geometry"]].copy()
     for code in codes:
-        old, new = np.full(len(frame), np.nan), after.buildings[code].to_numpy(dtype=float)
+        old = np.full(len(frame), np.nan)
+        new = after.buildings[code].to_numpy(dtype=float)
         old[pairs[1]] = before.buildings[code].to_numpy(dtype=float)[pairs[0]]
         frame[f"{code}_before"], frame[f"{code}_after"] = old, new
         frame[f"{code}_change"] = np.maximum(new, 0) - np.maximum(old, 0)

@@ -37,7 +37,8 @@ def affected_people(noise_map: NoiseMap, code: str) -> float | None:
 
     Each is taken at the centre of a 1 dB band, as the annex allows. None where there is no relation.
     """
-    kind, placed = CLASSES[code], noise_map.placement(code)
+    kind = CLASSES[code]
+    placed = noise_map.placement(code)
     exposed = placed.level >= kind.lowest_level
     shares = affected_share(np.floor(placed.level[exposed]) + 0.5, kind)
     people = counted(noise_map, code)[placed.building, 1] * placed.share

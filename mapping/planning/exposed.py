@@ -21,7 +21,8 @@ class Exposed:
 
     def __init__(self, noise_map: NoiseMap, code: str) -> None:
         self._limit = CLASSES[code].lowest_level
-        people, placed = counted(noise_map, code), noise_map.placement(code)
+        people = counted(noise_map, code)
+        placed = noise_map.placement(code)
         at_points = placed.point >= 0
         self._half = np.bincount(placed.building[at_points], minlength=len(people))
         self._shared = people * (self._half > 0)[:, None]
@@ -49,14 +50,16 @@ class Exposed:
 
     def leaving(self, parts: csr_array, decibels: float | NDArray[np.float64]) -> NDArray[np.float64]:
         """[source, (dwellings, people)], with each source alone turned down by its `decibels`."""
-        table, width = parts.tocoo(), parts.shape[1]
+        table = parts.tocoo()
+        width = parts.shape[1]
         taken = np.broadcast_to(1 - to_energy(-decibels), width)
         freed = self.energy[table.row] - table.data * taken[table.col] < to_energy(self._limit)
         pairs, points = np.unique(
             self._owner[table.row[freed]] * width + table.col[freed], return_counts=True
         )
         building, column = np.divmod(pairs, width)
-        before, half = np.bincount(self._owner)[building], np.maximum(self._half[building], 1)
+        before = np.bincount(self._owner)[building]
+        half = np.maximum(self._half[building], 1)
         share = (np.minimum(before, half) - np.minimum(before - points, half)) / half
         leaving = np.zeros((width, 2))
         people = self._shared[building] * share[:, None] + self._whole[building] * (points == before)[:, None]

@@ -35,7 +35,8 @@ class FlightGroup:
 
 def rank_flights(noise_map: NoiseMap, code: str) -> list[FlightGroup]:
     """The types and then the tracks, each with the most people first."""
-    flights, exposed = noise_map.flights, Exposed(noise_map, code)
+    flights = noise_map.flights
+    exposed = Exposed(noise_map, code)
     by_row = energies(noise_map, code, exposed.points)
     movements = flights[list(MAP_HOURS) if CLASSES[code].indicator == "Lden" else ["night"]].sum(axis=1)
     ranked = []

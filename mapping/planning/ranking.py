@@ -45,7 +45,8 @@ def _gains(exposed: Exposed, parts: csr_array, names: list[tuple[str | None, str
 
 
 def rank(noise_map: NoiseMap, code: str) -> Ranking:
-    exposed, plants = Exposed(noise_map, code), plants_of(noise_map)
+    exposed = Exposed(noise_map, code)
+    plants = plants_of(noise_map)
     by_source = energies(noise_map, code, exposed.points)
     sources = zip(plants.of_source, noise_map.sources["id"], strict=True)
     return Ranking(

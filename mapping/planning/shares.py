@@ -74,7 +74,8 @@ def most_exposed(noise_map: NoiseMap, code: str) -> tuple[NDArray[np.intp], NDAr
 
 def lenders(noise_map: NoiseMap, code: str) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The homes with no free façade, and for each the neighbour whose level it has."""
-    levels, buildings = noise_map.buildings[code].astype(float), most_exposed(noise_map, code)[0]
+    levels = noise_map.buildings[code].astype(float)
+    buildings = most_exposed(noise_map, code)[0]
     by_level = pd.Series(buildings, levels.to_numpy()[buildings]).groupby(level=0).first()
     found = levels.drop(index=buildings).map(by_level).dropna()
     return found.index.to_numpy(np.intp), found.to_numpy(np.intp)
@@ -84,10 +85,12 @@ def strongest(energy: csr_array, count: int) -> tuple[NDArray[np.int32], NDArray
     """[point, rank]: the columns with the most energy, or −1, and their energies."""
     table = energy.tocoo()
     order = np.lexsort((-table.data, table.row))
-    row, column, data = table.row[order], table.col[order], table.data[order]
+    row, column = table.row[order], table.col[order]
+    data = table.data[order]
     rank = np.arange(len(row)) - np.searchsorted(row, row)
     kept = (rank < count) & (data > 0)
-    columns, values = np.full((table.shape[0], count), -1, np.int32), np.zeros((table.shape[0], count))
+    columns = np.full((table.shape[0], count), -1, np.int32)
+    values = np.zeros((table.shape[0], count))
     columns[row[kept], rank[kept]], values[row[kept], rank[kept]] = column[kept], data[kept]
     return columns, values
 
@@ -97,7 +100,8 @@ def dominant_plants(
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     """[building, rank]: the plants heard best at the most exposed façade, or −1, and their energy's share."""
     shape = (len(noise_map.buildings), count)
-    plants, shares = np.full(shape, -1, np.int32), np.zeros(shape)
+    plants = np.full(shape, -1, np.int32)
+    shares = np.zeros(shape)
     if has_shares(noise_map, code):
         buildings, points = most_exposed(noise_map, code)
         by_plant = plants_of(noise_map, code[0]).summed(energies(noise_map, code, points))

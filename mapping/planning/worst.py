@@ -31,13 +31,15 @@ class ExposedBuilding:
 
 def worst_buildings(noise_map: NoiseMap, code: str) -> list[ExposedBuilding]:
     """Every home that is counted in the class's zones, the loudest first."""
-    buildings, people = noise_map.buildings, counted(noise_map, code)
+    buildings = noise_map.buildings
+    people = counted(noise_map, code)
     people = people * interval_shares(noise_map, code)[:, 1:].sum(axis=1, keepdims=True)
     levels = buildings[code].to_numpy(dtype=float)
     rows = np.flatnonzero((levels >= CLASSES[code].lowest_level) & people.any(axis=1))
     rows = rows[np.argsort(-levels[rows], kind="stable")]
     places = shapely.get_coordinates(shapely.point_on_surface(buildings.geometry.to_numpy()[rows]))
-    (plant, share), names = dominant_plants(noise_map, code, 1), plants_of(noise_map, code[0]).names
+    plant, share = dominant_plants(noise_map, code, 1)
+    names = plants_of(noise_map, code[0]).names
     ids, municipalities = buildings["id"].tolist(), buildings["municipality"].tolist()
     addresses = noise_map.addresses()
     return [

@@ -8,20 +8,30 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from mapping.inputs.terrain import Box
-from mapping.preparation import addresses, counts, elevation, geodanmark, osm, registers, square_grid, traffic
-from mapping.preparation.area import FAR, NEAR, Area, borders_of, choose_area
-from mapping.preparation.buildings import with_addresses, with_bbr, with_heights
-from mapping.preparation.elevation import Elevations, read_elevations
-from mapping.preparation.reading import Downloads, SourceFile
+from mapping.kernel.arrays import Box
+from mapping.preparation.downloads.reading import Downloads, SourceFile
+from mapping.preparation.downloads.shapes import layer, together
+from mapping.preparation.registers import (
+    addresses,
+    counts,
+    elevation,
+    geodanmark,
+    osm,
+    square_grid,
+    traffic,
+)
+from mapping.preparation.registers.area import FAR, NEAR, Area, borders_of, choose_area
+from mapping.preparation.registers.bbr import WHERE as BBR_WHERE
+from mapping.preparation.registers.bbr import bbr_buildings
+from mapping.preparation.registers.buildings import with_addresses, with_bbr, with_heights
+from mapping.preparation.registers.elevation import Elevations, read_elevations
 from mapping.preparation.report import Report, counted, kilometres
-from mapping.preparation.shapes import layer, together
 
 Frames = dict[str, gpd.GeoDataFrame]
 Progress = Callable[[str, float, float], None]
 
-GROUND = {"wood": 1.0, "grass": 1.0, "low town": 0.6, "high town": 0.3}
-GROUND |= dict.fromkeys(("town centre", "business area", "paved", "lake", "sea"), 0.0)
+GROUND_FACTORS = {"wood": 1.0, "grass": 1.0, "low town": 0.6, "high town": 0.3}
+GROUND_FACTORS |= dict.fromkeys(("town centre", "business area", "paved", "lake", "sea"), 0.0)
 """G of each kind of area: this project's choice."""
 _BUILT_UP = ("low town", "high town", "town centre", "business area")
 _SCREEN_HEIGHT = 3.0
@@ -54,7 +64,7 @@ def assemble(downloads: Downloads, given: int | None, report: Report, progress: 
         downloads.osm, _box([own], FAR), report, lambda *done: progress("Reading OpenStreetMap", *done)
     )
     progress("Joining the buildings", 0, 1)
-    bbr = registers.bbr_buildings(downloads.registers, report)
+    bbr = bbr_buildings(downloads.registers, report)
     official = {
         "municipalities": borders,
         "buildings": geodanmark.footprints(downloads, report),
@@ -141,7 +151,8 @@ def _box(frames: list[gpd.GeoDataFrame], margin: float) -> Box | None:
     corners = [frame.total_bounds for frame in frames if frame.geometry.notna().any()]
     if not corners:
         return None
-    (west, south), (east, north) = np.min(corners, axis=0)[:2] - margin, np.max(corners, axis=0)[2:] + margin
+    west, south = np.min(corners, axis=0)[:2] - margin
+    east, north = np.max(corners, axis=0)[2:] + margin
     return west, south, east, north
 
 
@@ -232,8 +243,8 @@ def _ground(
         sea = frame.difference(shapely.union_all(shapely.intersection(borders.geometry.to_numpy(), frame)))
         parts = shapely.get_parts(sea)
         ground = together([layer(parts[shapely.area(parts) > 1e4], kind="sea"), ground])
-    ground = ground.assign(g=ground["kind"].map(GROUND))
-    kinds = ", ".join(f"{kind} {g:g}" for kind, g in GROUND.items() if kind in set(ground["kind"]))
+    ground = ground.assign(g=ground["kind"].map(GROUND_FACTORS))
+    kinds = ", ".join(f"{kind} {g:g}" for kind, g in GROUND_FACTORS.items() if kind in set(ground["kind"]))
     at_sea = (
         ""
         if "sea" in set(ground["kind"])
@@ -278,7 +289,7 @@ def _report_missing(town: Town, has_bbr: bool, has_addresses: bool, report: Repo
             warning=True,
         )
     if not has_bbr:
-        report.miss("BBR, for dwellings, floors and use", registers.WHERE, warning=not town.dwellings_assumed)
+        report.miss("BBR, for dwellings, floors and use", BBR_WHERE, warning=not town.dwellings_assumed)
     if town.elevations is None:
         report.miss(
             "a terrain: the ground is flat, and the roofs' Z gives no heights", elevation.WHERE, warning=True

@@ -14,13 +14,13 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from mapping.delivery.municipalities import MUNICIPALITIES
+from mapping.denmark.municipalities import MUNICIPALITIES
 from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import writable_path
 from mapping.inputs.blank_layers import INDUSTRY_LAYERS, add_blank_layers
-from mapping.inputs.vector import with_sidecars
-from mapping.preparation.elevation import write_terrain
-from mapping.preparation.files import MARKER, WRITTEN
+from mapping.inputs.reading.vector import with_sidecars
+from mapping.preparation.downloads.files import MARKER, WRITTEN
+from mapping.preparation.registers.elevation import write_terrain
 from mapping.preparation.report import Report
 from mapping.preparation.town import Town
 from mapping.project.delivery import UNKNOWN_CONTACT

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from mapping.acoustics.air import STANDARD_PRESSURE
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 from mapping.project.layers import Paths
 
 COARSEST_MESH = 100
@@ -11,7 +11,7 @@ COARSEST_MESH = 100
 USUAL_MESH = 50
 
 
-class AircraftSettings(Section):
+class AircraftSettings(TomlTable):
     """The weather is the year's mean, and by default the one that the ANP tables assume."""
 
     anp: Paths = Field(default=(), max_length=20)

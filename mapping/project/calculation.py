@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from mapping.project.aircraft import COARSEST_MESH
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 
 Extent = tuple[float, float, float, float]
 
@@ -15,7 +15,7 @@ COARSEST_ON_LAND = 30
 """The largest mesh for any source but aircraft, in metres (B5.2.3)."""
 
 
-class MethodNames(Section):
+class MethodNames(TomlTable):
     """For each kind of source. The defaults are the order's."""
 
     industry: str = "nordic"
@@ -25,7 +25,7 @@ class MethodNames(Section):
     """The order's own, guideline 5/1994, is not in stoejkort."""
 
 
-class MapSettings(Section):
+class MapSettings(TomlTable):
     date: datetime.date = Field(default_factory=datetime.date.today)
     spacing: float = Field(default=10, ge=5, le=COARSEST_MESH)
     extent: Extent | None = None

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.files.text import quoted
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 from mapping.project.layers import FileSource
 from mapping.project.paths import ProjectPath
 
@@ -27,7 +27,7 @@ Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 Prose = Annotated[str, Field(max_length=20_000), AfterValidator(str.strip)]
 
 
-class Authority(Section):
+class Authority(TomlTable):
     name: Annotated[Line, Field(max_length=120)]
     short_name: Annotated[Line, Field(max_length=60)]
     code: int | None = None
@@ -68,12 +68,12 @@ class Authority(Section):
         return email
 
 
-class DeliverySettings(Section):
+class DeliverySettings(TomlTable):
     noisemap: Literal[1, 2] = 2
     csv_encoding: Literal["utf-8", "cp1252"] = "utf-8"
 
 
-class Description(Section):
+class Description(TomlTable):
     """What only the authority can say in the PDF (B5.9.1), in Danish."""
 
     sources: Prose = ""
@@ -98,7 +98,7 @@ class GridSource(FileSource):
     method: Prose = ""
 
 
-class Airport(Section):
+class Airport(TomlTable):
     """An airport whose earlier map is reused, and the traffic that must justify it (B5.6)."""
 
     name: Line
@@ -106,7 +106,7 @@ class Airport(Section):
     after: ProjectPath
 
 
-class DeliveryTables(Section):
+class DeliveryTables(TomlTable):
     """The top-level keys that `Project` inherits."""
 
     authority: Authority | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 from mapping.project.paths import ProjectPath
 
 
@@ -17,7 +17,7 @@ def _as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-class FileSource(Section):
+class FileSource(TomlTable):
     """A file, written as a table or as its path alone."""
 
     path: ProjectPath
@@ -54,7 +54,7 @@ Paths = Annotated[tuple[ProjectPath, ...], BeforeValidator(_as_list)]
 TerrainSources = Annotated[tuple[TerrainSource, ...], BeforeValidator(_as_list)]
 
 
-class LayerTable(Section):
+class LayerTable(TomlTable):
     industry: LayerSources = ()
     roads: LayerSources = ()
     junctions: LayerSources = ()

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 
 _MOST = 500
 _Decibels = Annotated[float, Field(ge=-100, le=160)]
@@ -27,7 +27,7 @@ Train = Annotated[
 """How many there are of each vehicle. It may be written as a list of them."""
 
 
-class RailVehicle(Section):
+class RailVehicle(TomlTable):
     """Each text is a row of one of appendix G's tables, or of the user's own."""
 
     axles: int = Field(ge=1, le=100)
@@ -45,12 +45,12 @@ class RailVehicle(Section):
     """Or metro."""
 
 
-class Traction(Section):
+class Traction(TomlTable):
     A: _Spectrum
     B: _Spectrum
 
 
-class OwnTables(Section):
+class OwnTables(TomlTable):
     wheel_roughness: _Rows
     rail_roughness: _Rows
     contact_filter: _Rows
@@ -60,7 +60,7 @@ class OwnTables(Section):
     traction: dict[str, Traction] = Field(default_factory=dict, max_length=_MOST)
 
 
-class RailwaySettings(Section):
+class RailwaySettings(TomlTable):
     vehicles: dict[str, RailVehicle] = Field(default_factory=dict, max_length=_MOST)
     trains: dict[str, Train] = Field(default_factory=dict, max_length=_MOST)
     tables: OwnTables = Field(default_factory=OwnTables)  # type: ignore[arg-type]

@@ -117,9 +117,11 @@ def _key_as_written(place: tuple[int | str, ...], data: Any, keep_last: bool) ->
     key = ""
     for number, step in enumerate(place, 1):
         if isinstance(data, dict) and step in data:
-            key, data = f"{key}.{step}", data[step]
+            key = f"{key}.{step}"
+            data = data[step]
         elif isinstance(data, list) and isinstance(step, int) and step < len(data):
-            key, data = f"{key}[{step + 1}]", data[step]
+            key = f"{key}[{step + 1}]"
+            data = data[step]
         elif keep_last and number == len(place):
             key += f"[{step + 1}]" if isinstance(step, int) else f".{step}"
     return key.lstrip(".")

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mapping.files.text import name_key
 from mapping.project.areas import AREA_SPELLINGS, AREA_TYPES
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 
 
 def _area_type(value: object) -> str:
@@ -26,7 +26,7 @@ def _require_whole(shares: list[float], what: str) -> None:
         raise ValueError(f"the shares of the {what} sum to {sum(shares):g}: make them sum to 1")
 
 
-class VehicleClass(Section):
+class VehicleClass(TomlTable):
     catalogue: str | None = None
     lwa: Level | None = None
     share: Share = 1
@@ -38,7 +38,7 @@ class VehicleClass(Section):
         return self
 
 
-class Part(Section):
+class Part(TomlTable):
     """A stretch of the track, with its share of a lap's time and what screens it."""
 
     share: Share = 1
@@ -48,7 +48,7 @@ class Part(Section):
     """From the middle of the track's lane to the screen's top."""
 
 
-class Estimate(Section):
+class Estimate(TomlTable):
     """A neighbour, for the simple method."""
 
     id: str
@@ -64,7 +64,7 @@ class Estimate(Section):
         return self
 
 
-class Session(Section):
+class Session(TomlTable):
     day: Literal["weekday", "saturday", "sunday"]
     start: float = Field(ge=0, lt=24)
     end: float = Field(gt=0, le=24)
@@ -78,7 +78,7 @@ class Session(Section):
         return self
 
 
-class Track(Section):
+class Track(TomlTable):
     plant: str | None = None
     """The track's name in the industry layer, where that holds other plants too."""
     vehicles: float | None = Field(default=None, gt=0, le=1000)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from mapping.files.text import name_key
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 
 Category = Literal["light", "medium", "heavy", "moped", "mc"]
 CATEGORIES: tuple[Category, ...] = ("light", "medium", "heavy", "moped", "mc")
@@ -16,14 +16,14 @@ _Speed = Annotated[float, Field(ge=5, le=200)]
 _Decibels = Annotated[float, Field(ge=-40, le=40)]
 
 
-class SurfaceEffect(Section):
+class SurfaceEffect(TomlTable):
     """On one category, as in table F-4: α in dB for 63 … 8000 Hz, and β."""
 
     alpha: tuple[_Decibels, ...] = Field(default=(0.0,) * 8, min_length=8, max_length=8)
     beta: _Decibels = 0
 
 
-class Surface(Section):
+class Surface(TomlTable):
     name: str = ""
     speeds: tuple[_Speed, _Speed] | None = None
     """The lowest and the highest for which it holds."""
@@ -51,7 +51,7 @@ class Surface(Section):
         return speeds
 
 
-class Traffic(Section):
+class Traffic(TomlTable):
     day: _Share = 0.78
     evening: _Share = 0.11
     night: _Share = 0.11

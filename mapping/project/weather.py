@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from mapping.project.base import Section
+from mapping.project.base import TomlTable
 
 MAX_DIRECTIONS = 72
 
@@ -31,7 +31,7 @@ _Shares = Annotated[
 _Temperatures = Annotated[tuple[_Celsius, ...], BeforeValidator(_by_period)]
 
 
-class Weather(Section):
+class Weather(TomlTable):
     """Each value is three: for day, evening and night."""
 
     temperature: _Temperatures = (8.0,) * 3

@@ -7,12 +7,13 @@ import numpy as np
 
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.files.csv_writer import write_csv
+from mapping.kernel.arrays import Box
 from mapping.levels.model import LevelGrid
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.stored import StoredResults, geotiff, write_geopackage
 from mapping.planning.comparison import ClassChange, place_name
 from mapping.planning.effects import EFFECTS
-from mapping.reports.framing import Box, caption_of, view_of
+from mapping.reports.framing import caption_of, view_of
 from mapping.reports.picture import difference_picture
 from mapping.reports.qgis.projects import write_difference_project
 
@@ -82,8 +83,6 @@ def write_difference_tables(folder: Path, classes: dict[str, ClassChange]) -> No
 
 
 def _round_both(first: Box, second: Box) -> Box:
-    (west, south), (east, north) = (
-        np.minimum(first, second)[:2].tolist(),
-        np.maximum(first, second)[2:].tolist(),
-    )
+    west, south = np.minimum(first, second)[:2].tolist()
+    east, north = np.maximum(first, second)[2:].tolist()
     return west, south, east, north

@@ -9,10 +9,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from mapping.kernel.arrays import Box
 from mapping.noisemap.model import NoiseMap
 from mapping.planning.shares import plants_of
-
-Box = tuple[float, float, float, float]
 
 PAPER = "#f7f6f2"
 BUILDING = "#c9c7c1"
@@ -117,7 +116,8 @@ def drawn(noise_map: NoiseMap, name: str, letter: str) -> gpd.GeoDataFrame:
 
 def plant_labels(noise_map: NoiseMap) -> list[Label]:
     """A plant is named by its fixed sources, as its lorries' route may run far."""
-    plants, shapes = plants_of(noise_map), noise_map.sources.geometry.to_numpy()
+    plants = plants_of(noise_map)
+    shapes = noise_map.sources.geometry.to_numpy()
     labels = []
     for number, name in enumerate(plants.names):
         own = shapes[plants.of_source == number]
@@ -140,7 +140,8 @@ class LabelPlacer:
         self._sources = shapely.STRtree(
             np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
         )
-        self._view, self._point = shapely.box(*view), point
+        self._view = shapely.box(*view)
+        self._point = point
         self.taken: list[shapely.Geometry] = []
 
     def place(self, label: Label, width: float, height: float, is_plant: bool) -> tuple[float, float] | None:
@@ -149,7 +150,8 @@ class LabelPlacer:
         if seen.is_empty:
             return None
         west, south, east, north = seen.bounds
-        x, y, half = (west + east) / 2, (south + north) / 2, np.array([width, height]) * self._point / 2
+        x, y = (west + east) / 2, (south + north) / 2
+        half = np.array([width, height]) * self._point / 2
         spots = [] if is_plant else [(x, y)]
         for gap in (4, 14, 26):
             across, up = half + gap * self._point

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt
 
 from mapping.acoustics.noise_classes import CLASSES, hex_colour
+from mapping.kernel.arrays import Box
 from mapping.levels.model import LevelGrid
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.exposure import interval_of
@@ -36,7 +37,7 @@ _UNCOMPARED = "#ffffff"
 
 
 class _Picture:
-    def __init__(self, view: framing.Box, size: tuple[float, float], dpi: int) -> None:
+    def __init__(self, view: Box, size: tuple[float, float], dpi: int) -> None:
         self._figure = Figure(size, dpi)
         FigureCanvasAgg(self._figure)
         self._share = 1 - _LEGEND / size[0]
@@ -129,7 +130,8 @@ class _Picture:
                 text.remove()
 
     def finished(self, heading: str, code: str) -> bytes:
-        left, height = self._share + 0.17 / self._figure.get_figwidth(), self._figure.get_figheight()
+        left = self._share + 0.17 / self._figure.get_figwidth()
+        height = self._figure.get_figheight()
         self._figure.text(left, 1 - 0.15 / height, heading, size=12, weight="bold", color=_INK, va="top")
         title = CLASSES[code].title.replace(", ", "\n")
         self._figure.text(left, 1 - 0.42 / height, title, size=8.5, color=_INK, va="top", linespacing=1.4)
@@ -182,7 +184,8 @@ def _look(stroke: framing.Stroke) -> dict[str, Any]:
 def noise_picture(
     noise_map: NoiseMap, code: str, size: tuple[float, float] = (7, 5), dpi: int = 200
 ) -> bytes:
-    kind, zones = CLASSES[code], noise_map.zones[code]
+    kind = CLASSES[code]
+    zones = noise_map.zones[code]
     picture = _Picture(framing.view_of(noise_map, kind.letter), size, dpi)
     buildings = picture.visible(noise_map.buildings)
     intervals = interval_of(buildings[code].to_numpy(dtype=float), kind)
@@ -208,12 +211,13 @@ def difference_picture(
     after: NoiseMap,
     names: tuple[str, str],
     code: str,
-    view: framing.Box,
+    view: Box,
     grid: LevelGrid | None,
     buildings: gpd.GeoDataFrame,
 ) -> bytes:
     """`names` are those of the two runs."""
-    picture, lowest = _Picture(view, (9, 6.5), 180), CLASSES[code].lowest_level
+    picture = _Picture(view, (9, 6.5), 180)
+    lowest = CLASSES[code].lowest_level
     picture.notes += [
         f"Før: {names[0]}",
         f"Efter: {names[1]}",

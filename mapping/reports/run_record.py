@@ -76,7 +76,8 @@ def run_record(
     notices: Iterable[Problem],
     exact: bool,
 ) -> dict[str, Any]:
-    buildings, contributions = noise_map.buildings, noise_map.contributions.get("G")
+    buildings = noise_map.buildings
+    contributions = noise_map.contributions.get("G")
     return {
         "version": __version__,
         "project": project.path.name,

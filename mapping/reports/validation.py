@@ -14,7 +14,7 @@ from jinja2 import PackageLoader
 from mapping.delivery.styles import TEMPLATES
 from mapping.delivery.validation.check import Validation
 from mapping.delivery.validation.findings import Finding
-from mapping.inputs.model import CRS
+from mapping.denmark.crs import CRS
 from mapping.version import __version__
 
 _FIELDS = ("code", "severity", "file", "row", "feature", "column", "count", "section", "message", "cure")

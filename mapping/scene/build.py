@@ -8,19 +8,17 @@ import shapely
 from scipy.ndimage import maximum_filter
 
 from mapping.inputs.model import Layers, Terrain
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.paths.beams.edge_index import nearest_reflector, new_geometry
 from mapping.paths.box_tree import spatial_order
-from mapping.paths.edge_index import nearest_reflector, new_geometry
 from mapping.paths.model import (
     GROUND,
     OBSTACLE,
     PEAK_BLOCK,
     SCATTERING,
     VEGETATION,
-    Floats,
     Geometry,
-    Integers,
     Obstacles,
-    Records,
     Relief,
 )
 from mapping.scene.covers import Cover

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from mapping.inputs.model import Terrain
-from mapping.paths.model import GROUND, Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.paths.model import GROUND
 from mapping.scene.segments import new_edges, outline_segments, ranges
 
 _FEW = 12
@@ -69,10 +70,8 @@ class Cover:
             parent = np.repeat(np.arange(len(xy)), pieces)
             step = ranges(np.zeros_like(pieces), pieces)
             shares = [((step + i) / pieces[parent])[:, None] for i in (0, 1)]
-            xy, owner = (
-                np.hstack([xy[parent, :2] * (1 - s) + xy[parent, 2:] * s for s in shares]),
-                owner[parent],
-            )
+            xy = np.hstack([xy[parent, :2] * (1 - s) + xy[parent, 2:] * s for s in shares])
+            owner = owner[parent]
         edges = new_edges(xy, kind, useful.heights[owner], terrain)
         edges["value"] = useful.values[owner]
         return edges

@@ -5,17 +5,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from mapping.inputs.model import CRS, Lanes, Layers
-from mapping.paths.model import Floats, Integers
+from mapping.denmark.crs import CRS
+from mapping.inputs.model import Layers, TrafficLanes
+from mapping.kernel.arrays import Floats, Integers
 
 _ALIKE = 0.2
 """Pieces of a straight lane are one source while their power is within so many dB."""
-_INSIDE_THE_EDGE, _CLEAR = 0.5, 0.2
+_INSIDE_THE_EDGE = 0.5
+_CLEAR = 0.2
 _BLOCK = 1000.0
 """Surfaces are joined within squares of this side, as one polygon for a whole city is slow to overlay."""
 
 
-def near_side(layers: Layers, lanes: Lanes, most: float) -> Floats:
+def near_side(layers: Layers, lanes: TrafficLanes, most: float) -> Floats:
     """Nord2000's source is on the vehicles' near side, but inside the edge and clear of all obstacles."""
     shifts = np.clip(lanes.edges - _INSIDE_THE_EDGE, 0, most)
     xy = lanes.ends[:, :, :2]
@@ -35,7 +37,7 @@ def near_side(layers: Layers, lanes: Lanes, most: float) -> Floats:
     return shifts
 
 
-def segment_starts(lanes: Lanes, levels: Floats, shifts: Floats) -> Integers:
+def segment_starts(lanes: TrafficLanes, levels: Floats, shifts: Floats) -> Integers:
     """The pieces that start a segment. Each other one is like the one before it, and carries straight on."""
     ends = np.nan_to_num(lanes.ends, nan=-1e4)
     along = ends[:, 1] - ends[:, 0]
@@ -48,14 +50,15 @@ def segment_starts(lanes: Lanes, levels: Floats, shifts: Floats) -> Integers:
     return np.flatnonzero(is_start | (np.diff((levels - lowest) // _ALIKE, prepend=0) != 0))
 
 
-def segment_ends(lanes: Lanes, first: Integers) -> Floats:
+def segment_ends(lanes: TrafficLanes, first: Integers) -> Floats:
     """As `LineSources.ends`, of the segments that start at these pieces."""
     return np.stack([lanes.ends[first, 0], lanes.ends[np.r_[first[1:], len(lanes.ends)] - 1, 1]], axis=1)
 
 
 def ground_with_lines(layers: Layers) -> gpd.GeoDataFrame:
     """The ground layer; over it the tracks' porous ballast, and over that slab track and roads, as hard."""
-    railways, frames = layers.railways, [layers.ground]
+    railways = layers.railways
+    frames = [layers.ground]
     if len(railways):
         frames += [_strips(railways[~railways["slab"]], 1), _strips(railways[railways["slab"]], 0)]
     if len(layers.roads):

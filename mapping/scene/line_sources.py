@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from mapping.paths.model import Floats, Integers, Records, Singles
+from mapping.kernel.arrays import Floats, Integers, Records, Singles
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,9 @@ class LineSources:
 
 
 def no_lines() -> LineSources:
-    power, spectra, sides = np.empty((0, 3, 8), np.float32), np.empty((0, 0), np.float32), np.empty((0, 2))
+    power = np.empty((0, 3, 8), np.float32)
+    spectra = np.empty((0, 0), np.float32)
+    sides = np.empty((0, 2))
     return LineSources(
         np.empty(0, np.int64),
         np.empty((0, 2, 3)),

@@ -12,7 +12,8 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from mapping.paths.model import BODY, Floats, Integers, Obstacles, Records
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.paths.model import BODY, Obstacles
 from mapping.scene.covers import Cover
 from mapping.scene.overlay import Overlay
 from mapping.scene.segments import GRID, ranges
@@ -26,7 +27,8 @@ def _join(shapes: Records, tops: Floats) -> tuple[Integers, Integers, Floats]:
         (one != other) & (tops[other] >= tops[one])
     ].tolist():
         higher[solid].append(neighbour)
-    sets, own = DisjointSet(range(len(shapes))), np.empty(len(shapes), np.int64)
+    sets = DisjointSet(range(len(shapes)))
+    own = np.empty(len(shapes), np.int64)
     latest: dict[int, int] = {}
     parents: list[int] = []
     levels: list[float] = []
@@ -65,14 +67,13 @@ def _hulls(shapes: Records, own: Integers, parents: Integers) -> Records:
 
 def _laid_out(parents: Integers) -> tuple[Integers, Records]:
     """Each obstacle's place, with its descendants right after it, and the records without tops and hulls."""
-    parent, count = parents.tolist(), len(parents)
-    size, place, free, depth, jump = (
-        [1] * count,
-        [0] * count,
-        [0] * (count + 1),
-        [0] * count,
-        list(range(count)),
-    )
+    parent = parents.tolist()
+    count = len(parents)
+    size = [1] * count
+    place = [0] * count
+    free = [0] * (count + 1)
+    depth = [0] * count
+    jump = list(range(count))
     for child in range(count):
         if parent[child] >= 0:
             size[parent[child]] += size[child]
@@ -83,7 +84,8 @@ def _laid_out(parents: Integers) -> tuple[Integers, Records]:
         if up >= 0:  # skew-binary jumps reach any ancestor in a logarithmic number of steps
             depth[child], far = depth[up] + 1, jump[up]
             jump[child] = jump[far] if depth[up] - depth[far] == depth[far] - depth[jump[far]] else up
-    places, bodies = np.array(place, np.int64), np.zeros(count, BODY)
+    places = np.array(place, np.int64)
+    bodies = np.zeros(count, BODY)
     bodies["size"][places] = size
     bodies["up"][places] = np.where(parents >= 0, places - places[parents], 0)
     bodies["jump"][places] = places - places[jump]
@@ -96,15 +98,18 @@ def obstacles_of(shapes: Records, tops: Floats) -> tuple[Obstacles, Integers]:
         return Obstacles(np.zeros(0, BODY), np.zeros((2, 0), np.float32)), np.empty(0, np.int64)
     own, parents, levels = _join(shapes, tops)
     places, bodies = _laid_out(parents)
-    order, index = np.argsort(places), np.arange(len(places))
+    order = np.argsort(places)
+    index = np.arange(len(places))
     for step in ("up", "jump"):
         bodies[f"{step}_top"] = np.where(bodies[step] > 0, levels[order][index - bodies[step]], -np.inf)
     hulls = shapely.normalize(_hulls(shapes, own, parents)[order])
-    xy, counts = shapely.get_coordinates(hulls), shapely.get_num_coordinates(hulls).astype(np.int64)
+    xy = shapely.get_coordinates(hulls)
+    counts = shapely.get_num_coordinates(hulls).astype(np.int64)
     firsts = np.cumsum(counts) - counts
     counts -= shapely.get_dimensions(hulls) == 2
     bodies["x"], bodies["y"] = xy[firsts].T
-    bodies["first"], bodies["corners"] = np.cumsum(counts) - counts, counts
+    bodies["first"] = np.cumsum(counts) - counts
+    bodies["corners"] = counts
     corners = xy[ranges(firsts, counts)] - np.repeat(xy[firsts], counts, axis=0)
     return Obstacles(bodies, np.ascontiguousarray(corners.T, np.float32)), places[own]
 
@@ -119,7 +124,8 @@ def cropped(obstacles: Obstacles, used: Integers) -> tuple[Obstacles, Integers]:
     roots, first = np.unique(roots_of(bodies)[used], return_index=True)
     roots = roots[np.argsort(first)]
     rows = ranges(roots, bodies["size"][roots])
-    kept, numbers = bodies[rows], np.full(len(bodies), -1)
+    kept = bodies[rows]
+    numbers = np.full(len(bodies), -1)
     numbers[rows] = np.arange(len(rows))
     corners = np.ascontiguousarray(obstacles.corners[:, ranges(kept["first"], kept["corners"])])
     kept["first"] = np.cumsum(kept["corners"]) - kept["corners"]
@@ -144,16 +150,22 @@ def closed_yards(plan: Overlay, tops: Floats, own: Integers, bodies: Records) ->
     order, outer = breadth_first_order(ways, outside, directed=False)
     way_out = np.zeros(outside + 1, np.int64)
     way_out[np.where(outer[ways.row] == ways.col, ways.row, ways.col)] = rows[ways.data.astype(np.int64) - 1]
-    roots, rim, yards = roots_of(bodies), np.full(outside + 1, -np.inf), np.full((outside + 1, 2), -1)
+    roots = roots_of(bodies)
+    rim = np.full(outside + 1, -np.inf)
+    yards = np.full((outside + 1, 2), -1)
     for face in order[1:].tolist():
-        line, (inner, beyond) = way_out[face], yards[outer[face]]
-        rim[face], yards[face] = rim[outer[face]], (inner, beyond)
+        line = way_out[face]
+        inner, beyond = yards[outer[face]]
+        rim[face] = rim[outer[face]]
+        yards[face] = (inner, beyond)
         if plan.solid[line] >= 0:
             obstacle = own[plan.solid[line]]
             if inner < 0 or roots[inner] != roots[obstacle]:
-                rim[face], yards[face] = level[line], (obstacle, inner)
+                rim[face] = level[line]
+                yards[face] = (obstacle, inner)
             elif level[line] > rim[face]:
-                rim[face], yards[face, 0] = level[line], obstacle
+                rim[face] = level[line]
+                yards[face, 0] = obstacle
     on_top = rim <= plan.roof
     yards[on_top] = np.column_stack([yards[on_top, 1], np.full(on_top.sum(), -1)])
     closed = np.flatnonzero(yards[:outside, 0] >= 0)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from mapping.inputs.model import Terrain
-from mapping.paths.model import Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
 from mapping.scene.segments import GRID, segments
 from mapping.scene.solids import Solids
 
@@ -54,7 +54,8 @@ def overlay(solids: Solids, terrain: Terrain | None) -> Overlay:
         np.r_[shapely.get_parts(shapely.boundary(solids.shapes[areas])), solids.shapes[screens]]
     )
     lines = shapely.get_parts(shapely.union_all([outlines], grid_size=GRID))
-    faces, xy = shapely.get_parts(shapely.polygonize(lines)), segments(lines)[0]
+    faces = shapely.get_parts(shapely.polygonize(lines))
+    xy = segments(lines)[0]
     # Rounding leaves slivers between footprints that touch; such a face belongs to them.
     face, area = shapely.STRtree(solids.shapes[areas]).query(
         shapely.point_on_surface(faces), "dwithin", 3 * GRID

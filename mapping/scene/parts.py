@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from mapping.paths.model import Floats, Integers, Record, Records
+from mapping.kernel.arrays import Floats, Integers, Record, Records
 from mapping.scene.build import Scene
 
 PART = np.dtype(
@@ -26,13 +26,16 @@ _SEED_STEP = np.uint64(0x9E3779B97F4A7C15)
 
 class PartTree:
     def __init__(self, shape: BaseGeometry, emitter: Record, scene: Scene) -> None:
-        self._whole, self._scene = emitter, scene
+        self._whole = emitter
+        self._scene = scene
         self._is_line = shapely.get_dimensions(shape) == 1
-        self._origin, self._axes = np.zeros(2), np.eye(2)
+        self._origin = np.zeros(2)
+        self._axes = np.eye(2)
         if not self._is_line:
             corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
             along = (corners[1] - corners[0]) / np.hypot(*(corners[1] - corners[0]))
-            self._origin, self._axes = corners[0], np.array([along, [-along[1], along[0]]])
+            self._origin = corners[0]
+            self._axes = np.array([along, [-along[1], along[0]]])
             shape = shapely.transform(shape, lambda xy: (xy - self._origin) @ self._axes.T)
         self._shape = shape
         box = (0, 0, shape.length, 0) if self._is_line else shape.bounds
@@ -85,7 +88,8 @@ class PartTree:
     def _cut_area(self, boxes: Floats, sides: Floats) -> tuple[Floats, Floats]:
         shapely.prepare(self._shape)
         cells = shapely.box(*boxes.T)
-        areas, centres = sides.prod(axis=1), boxes[:, :2] + sides / 2
+        areas = sides.prod(axis=1)
+        centres = boxes[:, :2] + sides / 2
         cut = np.flatnonzero(~shapely.contains(self._shape, cells))
         pieces = shapely.intersection(self._shape, cells[cut])
         areas[cut] = shapely.area(pieces)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mapping.emission.rolling_stock import is_nord2000
 from mapping.inputs.model import Layers
-from mapping.inputs.trains import passages
+from mapping.inputs.railways.trains import passages
 from mapping.methods.cnossos.rail_formulas import HALF_GAUGE
 from mapping.project import Project
 from mapping.scene.lanes import near_side, segment_ends, segment_starts

@@ -24,7 +24,8 @@ def road_sources(project: Project, layers: Layers) -> LineSources:
     power = lane_power(project, roads, lanes)
     shifts = near_side(layers, lanes, _NEAR_SIDE) if is_nord2000(project) else np.zeros_like(lanes.edges)
     first = segment_starts(lanes, to_level(power.sum(axis=2) @ LDEN_WEIGHTS), shifts)
-    after, road = np.r_[first[1:], len(power)], lanes.road[first]
+    after = np.r_[first[1:], len(power)]
+    road = lanes.road[first]
     mean = (np.add.reduceat(power, first) / (after - first)[:, None, None]).astype(np.float32)
     return LineSources(
         road.astype(np.int64),

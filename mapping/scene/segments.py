@@ -6,7 +6,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from mapping.inputs.model import Terrain
-from mapping.paths.model import EDGE, Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.paths.model import EDGE
 
 GRID = 1e-6
 """Walls are put on a lattice this fine, in metres, so that those which touch share their vertices."""

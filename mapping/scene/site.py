@@ -5,11 +5,12 @@ import shapely
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.inputs.mesh import gradients
 from mapping.inputs.model import Terrain
-from mapping.paths.cells import new_cells
-from mapping.paths.model import GROUND, OBSTACLE, Floats, Integers, Records, Singles
-from mapping.paths.site import BORDER, LINE, OUTLINE, TRIANGLE, Mesh, Outlines, Raster, Site
+from mapping.inputs.terrain.mesh import gradients
+from mapping.kernel.arrays import Floats, Integers, Records, Singles
+from mapping.paths.model import GROUND, OBSTACLE
+from mapping.paths.sections.cells import new_cells
+from mapping.paths.sections.site import BORDER, LINE, OUTLINE, TRIANGLE, Mesh, Outlines, Raster, Site
 from mapping.scene.build import Scene
 from mapping.scene.line_sources import LineSources, no_lines
 from mapping.scene.segments import (
@@ -31,7 +32,9 @@ _LINE_CELL = 160.0
 _LEVELLED_EVERY, _DIP = 2.0, 0.5
 """Between places so many metres apart, a line is taken to dip at most this much."""
 
-_POWERS_ALIKE, _MOST_RANKS, _NEAR = 1.5, 8, 50.0
+_POWERS_ALIKE = 1.5
+_MOST_RANKS = 8
+_NEAR = 50.0
 
 _ON_A_SCREEN = 0.02
 _JOINED = 0.05
@@ -60,7 +63,8 @@ def _in_line(xy: Floats, facade: Integers) -> tuple[Floats, Floats]:
 def _borders(scene: Scene) -> Records:
     edges = scene.edges[np.isin(scene.edges["kind"], (OBSTACLE, GROUND))]
     xy = edge_coordinates(edges)
-    borders, length = _with_ends(xy, BORDER), np.hypot(*(xy[:, 2:] - xy[:, :2]).T)
+    borders = _with_ends(xy, BORDER)
+    length = np.hypot(*(xy[:, 2:] - xy[:, :2]).T)
     for name in ("top0", "top1", "inner", "outer", "value", "wall", "two_sided"):
         borders[name] = edges[name]
     facade = np.unique(edges["wall"], return_inverse=True)[1]
@@ -68,7 +72,8 @@ def _borders(scene: Scene) -> Records:
     borders["before"], borders["after"] = _in_line(xy, facade)
     borders["is_wall"], borders["rho"] = edges["kind"] == OBSTACLE, edges["value"][:, None]
     borders["luck"] = (edges["seed"] >> np.uint64(8)) % np.uint64(2**20) / 2**20
-    screens, on_top = scene.solids.with_spectra(), np.flatnonzero(edges["two_sided"])
+    screens = scene.solids.with_spectra()
+    on_top = np.flatnonzero(edges["two_sided"])
     middles = shapely.points((xy[on_top, :2] + xy[on_top, 2:]) / 2)
     edge, screen = shapely.STRtree(screens.shapes).query(middles, "dwithin", _ON_A_SCREEN)
     is_own = edges["value"][on_top[edge]] == screens.rho[screen].astype(np.float32)
@@ -78,17 +83,21 @@ def _borders(scene: Scene) -> Records:
 
 def _lines(sources: LineSources, terrain: Terrain | None) -> Records:
     ends = sources.ends
-    lines, along = _with_ends(ends[:, :, :2].reshape(-1, 4), LINE), ends[:, 1] - ends[:, 0]
+    lines = _with_ends(ends[:, :, :2].reshape(-1, 4), LINE)
+    along = ends[:, 1] - ends[:, 0]
     lines["z0"], lines["z1"] = ends[:, :, 2].T
     plan = np.hypot(along[:, 0], along[:, 1])
     steps = np.ceil(plan / _LEVELLED_EVERY).astype(np.int64) + 1
-    line, first = np.repeat(np.arange(len(ends)), steps), np.cumsum(steps) - steps
+    line = np.repeat(np.arange(len(ends)), steps)
+    first = np.cumsum(steps) - steps
     places = ends[line, 0] + along[line] * ((np.arange(len(line)) - first[line]) / (steps - 1)[line])[:, None]
     z = np.fmax(places[:, 2], ground_at(terrain, places[:, 0], places[:, 1]))
-    z, lines["height"] = z + sources.heights[line], sources.heights
+    z = z + sources.heights[line]
+    lines["height"] = sources.heights
     lines["length"] = np.hypot(plan, z[first + steps - 1] - z[first])
     lines["lowest"] = np.minimum.reduceat(z, first) - _DIP * (terrain is not None)
-    lines["highest"], lines["feature"] = np.maximum.reduceat(z, first), sources.feature
+    lines["highest"] = np.maximum.reduceat(z, first)
+    lines["feature"] = sources.feature
     lines["left"], lines["right"] = sources.shifts.T / plan
     periods = sources.power.sum(axis=2)
     lines["lden"], lines["night"], lines["edges"] = periods @ LDEN_WEIGHTS, periods[:, 2], sources.edges
@@ -109,7 +118,8 @@ def _note_near_lines(borders: Records, lines: Records) -> None:
 
 def _squares(values: Singles, within: float) -> Records:
     """A square is even if no elevation in it is further than this from the surface between its corners."""
-    squares, size = np.ones(values.shape, np.int8), 2
+    squares = np.ones(values.shape, np.int8)
+    size = 2
     while size <= _LARGEST_SQUARE and min(values.shape) > size:
         windows = sliding_window_view(values, (size + 1, size + 1))[::size, ::size]
         share = np.linspace([1, 0], [0, 1], size + 1, dtype=np.float32)
@@ -133,7 +143,8 @@ def _raster(terrain: Terrain | None, within: float) -> Raster:
 def _mesh(terrain: Terrain | None) -> Mesh:
     if terrain is None or terrain.triangles is None:
         return Mesh(np.zeros(0, TRIANGLE), np.zeros(1, np.int32), np.zeros(0, np.int32), 0.0, 0.0, 1.0, 0, 0)
-    corners, shapes = terrain.triangles.copy(), shapely.polygons(terrain.triangles[:, :, :2])
+    corners = terrain.triangles.copy()
+    shapes = shapely.polygons(terrain.triangles[:, :, :2])
     clockwise = ~shapely.is_ccw(shapely.get_exterior_ring(shapes))
     corners[clockwise] = corners[clockwise, ::-1]
     triangles = np.zeros(len(corners), TRIANGLE)
@@ -168,10 +179,12 @@ def site_of(
     calm = np.isfinite(scene.dense_towns.at(x, y)[1])
     stands = np.column_stack([g, np.nan_to_num(scene.roofs.at(x, y)[0], nan=-np.inf), calm])
     lines = lines or no_lines()
-    borders, sources = _borders(scene), _lines(lines, scene.terrain)
+    borders = _borders(scene)
+    sources = _lines(lines, scene.terrain)
     _note_near_lines(borders, sources)
     corners = np.vstack([shapely.bounds(scene.solids.shapes), edge_coordinates(borders)]).reshape(-1, 2)
-    starts, shift = np.vstack([np.column_stack([x, y]), corners]), float(lines.shifts.max(initial=0))
+    starts = np.vstack([np.column_stack([x, y]), corners])
+    shift = float(lines.shifts.max(initial=0))
     loudness = {name: sources[name] for name in ("lden", "night")}
     return Site(
         borders,
@@ -190,8 +203,10 @@ def site_of(
 
 def outlines_of(solids: Solids, terrain: Terrain | None, receivers: Records) -> Outlines:
     screens = np.flatnonzero(~solids.is_area)
-    (rings, area, _), (runs, screen) = outline_segments(solids.shapes), segments(solids.shapes[screens])
-    xy, solid = np.vstack([rings, runs]), np.r_[area, screens[screen]]
+    rings, area, _ = outline_segments(solids.shapes)
+    runs, screen = segments(solids.shapes[screens])
+    xy = np.vstack([rings, runs])
+    solid = np.r_[area, screens[screen]]
     one, other = shapely.STRtree(solids.shapes[screens]).query(solids.shapes[screens], "dwithin", _JOINED)
     edges = _with_ends(xy, OUTLINE)
     edges["top0"], edges["top1"] = (solids.top_at(solid, xy[:, at : at + 2], terrain) for at in (0, 2))

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from mapping.inputs.model import Terrain
-from mapping.paths.model import Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
 from mapping.scene.overlay import Overlay, overlay
 from mapping.scene.segments import GRID, as_lines, ranges, straightened
 from mapping.scene.solids import Solids, plain_solids
@@ -46,7 +46,8 @@ def _faces(solids: Solids, plan: Overlay) -> _Faces:
     keys = np.column_stack([plan.tops[lines], solids.rho[solid], solids.height[solid], solids.is_area[solid]])
     xy, row = straightened(plan.xy[lines], keys, 3 * GRID)
     back = ~solids.is_area[solid[row]]
-    xy, row = np.vstack([xy, xy[back][:, [2, 3, 0, 1]]]), np.r_[row, row[back]]
+    xy = np.vstack([xy, xy[back][:, [2, 3, 0, 1]]])
+    row = np.r_[row, row[back]]
     return _Faces(
         _complex(xy[:, :2]),
         _complex(xy[:, 2:]),
@@ -68,7 +69,8 @@ def _strips(faces: _Faces, one: Integers, other: Integers) -> tuple[Records, Int
     heading = (faces.end - faces.start) / np.abs(faces.end - faces.start)
     facing = (one < other) & ((heading[one] / heading[other]).real < -np.cos(_FACING))
     one, other = one[facing], other[facing]
-    axis, origin = heading[one] - heading[other], faces.start[one]
+    axis = heading[one] - heading[other]
+    origin = faces.start[one]
     axis /= np.abs(axis)
     # Along the axis between them, each face is a line y = offset + slope · x.
     ends = [
@@ -102,19 +104,23 @@ def _draws_back(faces: _Faces, place: Records, way: Records, top: Floats) -> Rec
     ends, leads = np.r_[faces.start, faces.end], np.r_[faces.end - faces.start, faces.start - faces.end]
     order = np.argsort(ends)
     first, last = (np.searchsorted(ends[order], place, side) for side in ("left", "right"))
-    wall, item = order[ranges(first, last - first)], np.repeat(np.arange(len(place)), last - first)
+    wall = order[ranges(first, last - first)]
+    item = np.repeat(np.arange(len(place)), last - first)
     towards = (np.cos(np.angle(leads[wall] / way[item])) > 1e-4) & (np.tile(faces.top, 2)[wall] >= top[item])
     return np.bincount(item[towards], minlength=len(place)) == 0
 
 
 def _bridges(faces: _Faces, one: Integers, other: Integers) -> tuple[Records, Integers, Integers]:
     """The two ends of each narrowest place between the start of one face and another face."""
-    vertex, start, end = faces.start[one], faces.start[other], faces.end[other]
+    vertex = faces.start[one]
+    start, end = faces.start[other], faces.end[other]
     seen = (vertex - start) / (end - start)
     foot = np.where(seen.real >= 1, end, start + np.maximum(seen.real, 0) * (end - start))
     near = (np.abs(foot - vertex) > GRID) & (np.abs(foot - vertex) < WIDEST_SLIT)
     near &= (seen.imag < 0) | (seen.real <= 0) | (seen.real >= 1)
-    one, other, vertex, foot = one[near], other[near], vertex[near], foot[near]
+    one, other = one[near], other[near]
+    vertex = vertex[near]
+    foot = foot[near]
     top = np.minimum(faces.top[one], faces.top[other])
     narrowest = _draws_back(faces, vertex, foot - vertex, top) & _draws_back(faces, foot, vertex - foot, top)
     return np.column_stack([vertex, foot])[narrowest], one[narrowest], other[narrowest]

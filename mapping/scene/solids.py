@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from mapping.inputs.model import ABSORPTION_COLUMNS, Layers, Terrain
-from mapping.paths.model import Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
 from mapping.scene.segments import ground_at
 
 LEAST_REFLECTION = 0.2
@@ -71,7 +71,8 @@ class Solids:
 
 
 def plain_solids(shapes: Records, base: Floats, height: Floats, rho: Floats, building: Integers) -> Solids:
-    level, no_spectrum = np.zeros((len(shapes), 2)), np.full((len(shapes), 8), np.nan)
+    level = np.zeros((len(shapes), 2))
+    no_spectrum = np.full((len(shapes), 8), np.nan)
     return Solids(shapes, base, height, rho, building, level, no_spectrum)
 
 
@@ -79,7 +80,9 @@ def _as_drawn(screens: Solids, columns: pd.DataFrame, terrain: Terrain | None) -
     """With each one's absorption by band, and the straight top of one that has a `rise`."""
     given = columns.reindex(columns=[*ABSORPTION_COLUMNS, "rise"]).to_numpy(float)
     spectrum = np.where(np.isnan(given[:, :8]), screens.rho[:, None], 1 - given[:, :8])
-    rho, base, slope = spectrum.max(axis=1), screens.base.copy(), screens.slope.copy()
+    rho = spectrum.max(axis=1)
+    base = screens.base.copy()
+    slope = screens.slope.copy()
     spectrum[np.ptp(spectrum, axis=1) == 0] = np.nan
     rows = np.flatnonzero(~np.isnan(given[:, 8]))
     start, end = (shapely.get_coordinates(shapely.get_point(screens.shapes[rows], at)) for at in (0, -1))

@@ -10,7 +10,8 @@ from mapping.acoustics.decibels import to_energy
 from mapping.acoustics.periods import DAYS_A_YEAR, MAP_HOURS, PERIOD_HOURS
 from mapping.files.text import name_key
 from mapping.inputs.model import LWA_COLUMNS, Layers
-from mapping.paths.model import EMITTER, Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.paths.model import EMITTER
 
 _HOURS_COLUMNS = [f"hours_{period}" for period in MAP_HOURS]
 
@@ -64,7 +65,9 @@ def industry_sources(layers: Layers, lateral_paths: bool = True) -> Sources:
         )
     shapes, feature = shapely.get_parts(industry.geometry.to_numpy(), return_index=True)
     size = np.choose(shapely.get_dimensions(shapes), [1.0, shapely.length(shapes), shapely.area(shapes)])
-    shapes, feature, size = shapes[size > 0], feature[size > 0], size[size > 0]
+    shapes = shapes[size > 0]
+    feature = feature[size > 0]
+    size = size[size > 0]
     share = size / np.bincount(feature, size)[feature]
     rows = industry.iloc[feature]
     emitters = np.zeros(len(shapes), EMITTER)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from mapping.paths.model import OBSTACLE, Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.paths.model import OBSTACLE
 from mapping.scene.overlay import Overlay
 from mapping.scene.segments import (
     GRID,
@@ -44,7 +45,8 @@ def outward_normals(xy: Floats) -> Floats:
 def _facade_numbers(edges: Records) -> Integers:
     """Named by its own coordinates, a façade keeps its number when other buildings change."""
     xy = edge_coordinates(edges)
-    lines, normals = as_lines(xy), outward_normals(xy)
+    lines = as_lines(xy)
+    normals = outward_normals(xy)
     one, other = shapely.STRtree(lines).query(lines, "dwithin", _FLUSH)
     cosine = (normals[one] * normals[other]).sum(axis=1)
     same = (
@@ -88,9 +90,11 @@ def free_facades(plan: Overlay, solids: Solids) -> Facades:
     lines = np.flatnonzero(plan.roof[plan.left] > plan.roof[plan.right])
     lines = lines[np.argsort(plan.left[lines], kind="stable")]
     first, last = (np.searchsorted(plan.left[lines], face, side) for side in ("left", "right"))
-    line, solid = lines[ranges(first, last - first)], np.repeat(solid, last - first)
+    line = lines[ranges(first, last - first)]
+    solid = np.repeat(solid, last - first)
     covered_to = plan.roof[plan.right[line]]
     free = covered_to < np.round(solids.base + solids.height, 4)[solid]
-    building, covered_to = solids.building[solid[free]], covered_to[free]
+    building = solids.building[solid[free]]
+    covered_to = covered_to[free]
     xy, row = straightened(plan.xy[line[free]], np.column_stack([building, covered_to]))
     return Facades(xy, building[row], covered_to[row])

@@ -13,8 +13,8 @@ import mapping
 from benchmarks.accuracy import difference, read_levels
 from benchmarks.aircraft import write_airport
 from mapping.inputs import load_layers
-from mapping.levels.calculated import calculate_levels
 from mapping.levels.kinds import kinds_in
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation
 from mapping.noisemap.stored import read_results
 from mapping.project import load_project

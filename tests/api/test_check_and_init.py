@@ -1,6 +1,5 @@
 import re
 import runpy
-from pathlib import Path
 
 import geopandas as gpd
 import pyogrio
@@ -10,8 +9,7 @@ from shapely import Point, box
 import mapping
 from tests.support.commands import run
 from tests.support.files import FAN, frame, project
-
-ROOT = Path(__file__).parents[2]
+from tests.support.reference import ROOT
 
 
 def test_a_new_project_is_sound_once_a_source_is_drawn(tmp_path):

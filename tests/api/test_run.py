@@ -6,7 +6,6 @@ import math
 import shutil
 import subprocess
 import weakref
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -26,6 +25,7 @@ from mapping.levels.model import INDUSTRY_CLASSES, Contributions, Levels
 from mapping.methods.nordic.method import NORDIC
 from mapping.noisemap.stored import read_results
 from tests.support.deliveries import ORG, X, Y, box, cone, frame, write_project, write_raster
+from tests.support.reference import ROOT
 
 # The cone has 58 dB at the first house, 66 dB at the second and 50 dB at the third.
 HOUSES = frame(
@@ -94,7 +94,8 @@ def test_the_delivery_passes_the_agencys_check(town):
 
 
 def test_the_source_shares_are_let_go_before_the_check_takes_its_memory(tmp_path, monkeypatch):
-    shares, held = [], {}
+    shares = []
+    held = {}
 
     def watched_levels(*arguments, **options):
         levels = made_up_levels(*arguments, **options)
@@ -221,7 +222,8 @@ def test_a_geotiffs_cell_centres_are_the_grid_points(town):
 
 def test_the_stored_results_are_read_back_whole(town):
     stored = read_results(town.folder)
-    noise_map, expected = stored.noise_map, made_up_levels(None, None)
+    noise_map = stored.noise_map
+    expected = made_up_levels(None, None)
     pd.testing.assert_frame_equal(noise_map.exposure, town.exposure)
     np.testing.assert_array_equal(noise_map.grids["G3"].values, expected.grids["G3"].values)
     assert (noise_map.grids["G3"].west, noise_map.grids["G3"].north) == (X - 400, Y + 400)
@@ -359,7 +361,7 @@ def test_a_wrong_project_is_refused_before_anything_is_written(tmp_path, old, ne
 
 
 def test_the_example_with_an_airfield_runs_cleanly(tmp_path):
-    result = mapping.run(Path(__file__).parents[2] / "configs/other-programs/project.toml", tmp_path / "ud")
+    result = mapping.run(ROOT / "configs/other-programs/project.toml", tmp_path / "ud")
     assert (result.findings, set(result.exposure["noise_cl"])) == ((), {"F1", "F2"})
     assert result.exposure["peop_exp"].any()
 

@@ -21,7 +21,8 @@ def city(folder, *arguments):
 @pytest.mark.parametrize(("km2", "buildings", "plants"), [(1, 600, 1), (10, 6000, 3)])
 def test_a_city_has_its_stated_size_and_needs_no_repair(tmp_path, km2, buildings, plants):
     project = load_project(write_city(tmp_path, km2))
-    layers, extent = load_layers(project), shapely.box(*project.map.extent)
+    layers = load_layers(project)
+    extent = shapely.box(*project.map.extent)
     assert extent.area == pytest.approx(km2 * 1e6, rel=0.01)
     assert len(layers.buildings) == buildings
     assert layers.industry["plant"].value_counts().tolist() == [100] * plants

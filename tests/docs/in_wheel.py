@@ -20,7 +20,8 @@ SCHEDULER = "tcp://HOST:8786"
 
 
 def run(main, command):
-    output, started = io.StringIO(), time.perf_counter()
+    output = io.StringIO()
+    started = time.perf_counter()
     with contextlib.ExitStack() as stack:
         if SCHEDULER in command:
             from distributed import LocalCluster

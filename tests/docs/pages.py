@@ -2,10 +2,10 @@
 
 import re
 import shlex
-from pathlib import Path
 from typing import NamedTuple
 
-ROOT = Path(__file__).parents[2]
+from tests.support.reference import ROOT
+
 PAGES = [
     page
     for pattern in ("*.md", "docs/**/*.md", "configs/**/*.md", "data_samples/*.md")

@@ -6,9 +6,9 @@ import shutil
 import shapely
 
 import mapping
-from tests.docs.pages import ROOT
 from tests.support import downloads
 from tests.support.deliveries import X, Y, box, frame, write_project
+from tests.support.reference import ROOT
 from tests.support.results import SPECTRUM
 
 

@@ -13,8 +13,9 @@ import typer
 
 from mapping.cli import build_app
 from mapping.kernel.fingerprint import COMPILED_ROOMS
-from tests.docs.pages import PAGES, ROOT, Example, examples, name, spans
+from tests.docs.pages import PAGES, Example, examples, name, spans
 from tests.docs.stand_ins import lay_out
+from tests.support.reference import ROOT
 
 EXAMPLES = list(dict.fromkeys(one for page in PAGES for one in examples(page.read_text("utf-8"))))
 WRONG = [Example((one,)) for one in ("map project.toml", "check project.toml --jsn", "check none.toml")]

@@ -3,7 +3,8 @@ from collections import Counter
 
 import pytest
 
-from tests.docs.pages import PAGES, ROOT, name, prose
+from tests.docs.pages import PAGES, name, prose
+from tests.support.reference import ROOT
 
 
 def links(page):

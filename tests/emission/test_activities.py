@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +7,7 @@ from shapely import LineString, Point, box
 import mapping
 from tests.support.commands import run
 from tests.support.files import FAN, faults, load, project
+from tests.support.reference import ROOT
 
 ROAD = LineString([(0, 0), (500, 0)])
 HOURS = ["hours_day", "hours_evening", "hours_night"]
@@ -101,7 +101,7 @@ def test_readings_are_averaged_as_energy(tmp_path, capsys):
     geometry = ("--length", 25, "--distance", 10, "--height", 0, "--angle", 180)
     result = json.loads(run(capsys, "pass-by", tmp_path / "m.csv", *geometry, "--json")[1])
     assert result["lwa"] == pytest.approx(97 + 10 * np.log10(5.5), abs=0.001)
-    table = Path(__file__).parents[2] / "configs" / "activities" / "pass-by.csv"
+    table = ROOT / "configs" / "activities" / "pass-by.csv"
     assert "lwa_8000" in run(capsys, "pass-by", table, "--length", 20, "--height", 4)[1]
     status, _, error = run(capsys, "pass-by", "--laeq", 70, "--seconds", 0)
     assert (status, "length is missing" in error, "seconds is 0" in error) == (2, True, True)

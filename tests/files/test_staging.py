@@ -91,7 +91,8 @@ def test_a_file_that_will_not_move_puts_the_others_back(out, monkeypatch):
 
 
 def test_a_file_that_is_held_for_a_moment_moves(out, monkeypatch):
-    rename, held = Path.rename, ["grids"]
+    rename = Path.rename
+    held = ["grids"]
 
     def scanned(source, target):
         if source.name in held:

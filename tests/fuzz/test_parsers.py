@@ -16,7 +16,6 @@ import re
 import tomllib
 import zipfile
 from decimal import Decimal
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -29,13 +28,14 @@ from mapping.delivery.mif import write_mif
 from mapping.delivery.validation.archive import opened
 from mapping.delivery.validation.check import check_delivery
 from mapping.delivery.validation.features import DamagedError, read_features
-from mapping.delivery.validation.findings import Findings
+from mapping.delivery.validation.findings import FindingList
 from mapping.errors import InputError
 from mapping.files.numbers import is_empty, parse_number_list, parse_numbers
 from mapping.files.tables import read_table
 from mapping.project import load_project
 from mapping.project.toml import read_toml
 from tests.support.deliveries import box
+from tests.support.reference import ROOT
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 0))
 fuzzed = settings(
@@ -45,7 +45,6 @@ fuzzed = settings(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
-ROOT = Path(__file__).parents[2]
 PROJECTS = [path.read_text("utf-8") for path in sorted(ROOT.glob("[cd][oa]*/**/*.toml"))]
 NUMBER_LIKE = st.text("0123456789.,+-−eE_ \xa0'%<٣x", max_size=12)
 SHAPES = [box(0, 0, 9, 9), shapely.difference(box(20, 0, 40, 20), box(25, 5, 30, 10)), box(50, 0, 59, 9)]
@@ -230,7 +229,7 @@ def test_a_damaged_mif_gives_findings(folder, ending, changes):
 
 def unpacked(folder, content):
     (folder / "delivery.zip").write_bytes(content)
-    findings = Findings()
+    findings = FindingList()
     with opened(folder / "delivery.zip", findings) as files:
         return {name: path.read_bytes() for name, path in (files or {}).items()}, findings.all()
 

@@ -1,5 +1,4 @@
 import struct
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -12,19 +11,19 @@ from mapping.inputs import load_layers
 from mapping.inputs.model import LWA_COLUMNS
 from mapping.project import load_project
 from tests.support.files import FAN, X, Y, at, faults, frame, load, notes, write_raster
+from tests.support.reference import reference
 
 HOUSE = box(0, 0, 10, 10)
-SHARED = Path(__file__).parents[3] / "shared" / "data"
 
 
 @pytest.mark.parametrize(
     ("town", "sources", "buildings"), [("copenhagen", 30, 1249), ("harbour-town", 102, 1701)]
 )
 def test_the_real_towns(town, sources, buildings):
-    if not SHARED.is_dir():
-        pytest.skip("the shared test data are not beside the checkout")
-    layers = load_layers(load_project(SHARED / town))
-    rows = [line.split(";") for line in (SHARED / town / "population.csv").read_text().split()[1:]]
+    layers = load_layers(load_project(reference(f"data/{town}")))
+    rows = [
+        line.split(";") for line in (reference(f"data/{town}") / "population.csv").read_text().split()[1:]
+    ]
     assert (len(layers.industry), len(layers.buildings)) == (sources, buildings)
     assert layers.buildings["residents"].sum() == pytest.approx(sum(int(row[2]) for row in rows))
 

@@ -8,7 +8,8 @@ from mapping.inputs.findings import FEATURE, FILE, Findings
 from mapping.inputs.population import share_population
 from tests.support.files import faults, load, notes
 
-LOW, HIGH = (box(10, 10, 20, 20), {"height": 2.8}), (box(30, 10, 40, 20), {"height": 9, "floors": 3})
+LOW = (box(10, 10, 20, 20), {"height": 2.8})
+HIGH = (box(30, 10, 40, 20), {"height": 9, "floors": 3})
 
 
 def counted(folder, buildings, rows):

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from mapping.kernel.fingerprint import COMPILED_ROOMS, PACKAGE, source_digest
-from mapping.levels.tile_store import program_digest
+from mapping.levels.tiles.store import program_digest
 from mapping.methods.nord2000 import terrain
 from mapping.methods.registry import METHODS
 
@@ -20,7 +20,8 @@ def copy(tmp_path_factory):
 
 
 def unnoticed(copy, files, *rooms):
-    before, missed = source_digest(*rooms, package=copy), []
+    before = source_digest(*rooms, package=copy)
+    missed = []
     for file in files:
         text = (copy / file).read_bytes()
         (copy / file).write_bytes(text + b"#")

@@ -118,10 +118,8 @@ def test_whole_numbers_wrap_round_and_shift_in_zeros():
 
 def test_gather_reads_a_field_of_records():
     records = np.array([(-i, i - 4.5) for i in range(20)], [("small", "i2"), ("wide", "f8")])
-    picks, node = (
-        np.array([19, 0, 3, 3, 7, 12, 1, 5], np.int32),
-        lanes.aligned(1, lanes.in_lanes("floor", "small")),
-    )
+    picks = np.array([19, 0, 3, 3, 7, 12, 1, 5], np.int32)
+    node = lanes.aligned(1, lanes.in_lanes("floor", "small"))
     node["small"] = 100
     _gather(records, picks, node)
     assert node.ctypes.data % 64 == 0
@@ -138,6 +136,7 @@ def test_nan_fails_every_comparison_and_gives_way_to_the_second_number():
 
 
 def test_single_narrows_spreads_and_pads():
-    doubles, out = np.arange(8) / 3, np.empty((3, 8), np.float32)
+    doubles = np.arange(8) / 3
+    out = np.empty((3, 8), np.float32)
     _narrow(doubles, out)
     assert (out == [doubles.astype(np.float32), [3] * 8, [4, 5, 6, 4, 4, 4, 4, 4]]).all()

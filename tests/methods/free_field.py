@@ -4,11 +4,11 @@ from math import pi
 
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import WIDTH, lane, load, single, total
-from mapping.methods.model import Description, Method
+from mapping.methods.model import Method, MethodText
 from mapping.methods.year import year_adder
-from mapping.paths import profile
+from mapping.paths.beams import profile
+from mapping.paths.beams.trace import tracer
 from mapping.paths.model import Rays
-from mapping.paths.trace import tracer
 
 
 @inline
@@ -27,7 +27,8 @@ def _no_weather(_distance, _source_height, _receiver_height, _options):
     return single(1.0), single(1.0), single(1.0)
 
 
-_trace, _add_year = tracer(_attenuate), year_adder(_no_weather)
+_trace = tracer(_attenuate)
+_add_year = year_adder(_no_weather)
 
 
 @entry
@@ -44,7 +45,7 @@ FREE_FIELD = Method(
     name="free-field",
     kinds=("industry",),
     rules=1,
-    describe=lambda _project, _layers: Description("Støjen er beregnet i frit felt."),
+    describe=lambda _project, _layers: MethodText("Støjen er beregnet i frit felt."),
     rays=Rays(0.0, 0.0),
     air=(0.0,) * 8,
     most_gain=1.0,

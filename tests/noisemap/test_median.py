@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from mapping.levels.wall_points import by_the_annex
+from mapping.levels.map.wall_points import by_the_annex
 from mapping.noisemap.median import placement
 
 

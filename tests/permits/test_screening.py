@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 from shapely import Point, box
@@ -10,6 +9,7 @@ from mapping.permits.screening import screening_for_delivery
 from mapping.project import load_project
 from tests.support.commands import run
 from tests.support.files import FAN, X, Y, faults, frame, project
+from tests.support.reference import ROOT
 
 # Lden 61.02 at 50 m: 60 dB reaches 56.2 m, and 55 dB 100 m.
 PERMIT = {"plant": "Værket", "distance": 50, "limit_day": 61.0206}
@@ -94,7 +94,7 @@ def test_a_plant_that_must_be_mapped_cannot_pass_as_a_circle(tmp_path):
 
 
 def test_the_config_shows_each_outcome(capsys):
-    path = Path(__file__).parents[2] / "configs" / "screening"
+    path = ROOT / "configs" / "screening"
     assert [plant["outcome"] for plant in json.loads(run(capsys, "screen", path, "--json")[1])["plants"]] == [
         1,
         2,

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 from shapely import Point
@@ -7,8 +5,9 @@ from shapely import Point
 import mapping
 from tests.support.commands import run
 from tests.support.files import project
+from tests.support.reference import ROOT
 
-CONFIGS = Path(__file__).parents[2] / "configs" / "motor-sport"
+CONFIGS = ROOT / "configs" / "motor-sport"
 DISTANCES = (125, 200, 250, 400, 500, 750, 1000)
 TABLE_8_1 = """
 none 0 0 56 61 63 68 71 76 80

@@ -36,7 +36,8 @@ def test_the_predicted_gain_is_that_of_a_rerun(mapped, planned, tmp_path, source
     rerun = mapping.run(
         hamlet(tmp_path, dict.fromkeys(sources, decibels)), tmp_path / "out", exact=True, views=False
     )
-    before, gained = read_results(mapped).noise_map.exposure, 0
+    before = read_results(mapped).noise_map.exposure
+    gained = 0
     for code in CLASSES:
         ranking = planned.rankings[code]
         gain = {

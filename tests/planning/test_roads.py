@@ -14,16 +14,16 @@ from PIL import Image
 import mapping
 from mapping.acoustics.decibels import to_level
 from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.levels.facades import facade_frame
+from mapping.levels.map.facades import facade_frame
 from mapping.levels.model import Contributions, LevelGrid, Levels
-from mapping.methods.model import Description
+from mapping.methods.model import MethodText
 from mapping.noisemap.stored import read_results
 from mapping.scene.roads import road_sources
 from tests.support.deliveries import X, Y, box, frame, write_project
 
 NAME = "<b>Ringvej</b>"
 METHOD = SimpleNamespace(
-    name="cnossos", rules=1, counting="median", describe=lambda *_: Description("Frit felt.")
+    name="cnossos", rules=1, counting="median", describe=lambda *_: MethodText("Frit felt.")
 )
 CORNERS = [(-190 + 14.5 * at, 8 + 3.3 * at) for at in range(26)]
 
@@ -162,7 +162,8 @@ def test_a_foreseen_gain_is_that_of_a_new_run(town, planned, tmp_path, measure, 
 
 def test_every_output_says_that_traffic_is_assumed(town, tmp_path):
     result = mapped(tmp_path, views=True, traffic_source=["counted", "assumed"])
-    said, delivery = "antaget, ikke talt, på 1,8 af 3,6 km", result.folder / "delivery"
+    said = "antaget, ikke talt, på 1,8 af 3,6 km"
+    delivery = result.folder / "delivery"
     assert said in pypdf.PdfReader(next(delivery.glob("*.pdf"))).pages[0].extract_text()
     assert said in next(delivery.glob("*.xml")).read_text("utf-8")
     assert "assumed, not counted, on 1.8 of 3.6 km" in (result.folder / "map.html").read_text("utf-8")
@@ -171,6 +172,6 @@ def test_every_output_says_that_traffic_is_assumed(town, tmp_path):
     draft = docx.Document(mapping.plan(result.folder, tmp_path / "plan").document)
     assert any(said in paragraph.text for paragraph in draft.paragraphs)
     mapping.compare(town.folder, result.folder, tmp_path / "difference")
-    notes = Image.open(tmp_path / "difference" / "difference_B2.png").info["Description"]
+    notes = Image.open(tmp_path / "difference" / "difference_B2.png").info["MethodText"]
     assert "Antaget trafik" in notes and f"Før: {town.folder.parent.name}/out" in notes
     assert "antaget" not in next((town.folder / "delivery").glob("*.xml")).read_text("utf-8")

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from shapely import LineString, Point, box
 from shapely.ops import substring
 
+from mapping.acoustics.bands import OCTAVE_A_WEIGHTS
 from mapping.acoustics.decibels import to_energy, to_level
-from mapping.emission.road_cnossos import A_WEIGHTS, line_power, vehicle_power
 from mapping.inputs import load_layers
+from mapping.methods.cnossos.emission.road_formulas import line_power, vehicle_power
 from mapping.project import load_project
 from mapping.scene.lanes import ground_with_lines
 from mapping.scene.roads import road_sources
@@ -32,7 +33,7 @@ def scene(folder, extra="", **layers):
 
 def lorries(flow=100, **conditions):
     return to_energy(
-        line_power(vehicle_power("heavy", 80, temperature=8, **conditions), flow, 80) + A_WEIGHTS
+        line_power(vehicle_power("heavy", 80, temperature=8, **conditions), flow, 80) + OCTAVE_A_WEIGHTS
     )
 
 
@@ -161,7 +162,8 @@ def test_cutting_or_turning_a_road_changes_nothing(tmp_path_factory, cuts, turne
     write_raster(
         folder / "dtm.tif", lambda x, y: 20 + 3 * np.sin((x - X) / 60) + 0.02 * (y - Y), cell=5, size=80
     )
-    line, ends = LineString([(-150, -40), (-20, 0), (60, -10), (150, 60)]), [0, *sorted(cuts), 1]
+    line = LineString([(-150, -40), (-20, 0), (60, -10), (150, 60)])
+    ends = [0, *sorted(cuts), 1]
     parts = [substring(line, *pair, normalized=True) for pair in itertools.pairwise(ends)]
     others = {"terrain": TERRAIN, "junctions": [(Point(-20, 0), {"kind": "lights"})]}
     (whole, before), (cut, after) = (

@@ -4,20 +4,17 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import pytest
 from shapely import LineString, Point
 
 import mapping
 from tests.support.files import project
+from tests.support.reference import ROOT
 
-SAMPLE = Path(__file__).parents[2] / "configs" / "airport"
+SAMPLE = ROOT / "configs" / "airport"
 TABLES = SAMPLE / "made-up-aircraft"
-REFERENCE = Path(__file__).parents[3] / "shared" / "reference" / "aircraft"
-needs_reference = pytest.mark.skipif(
-    not REFERENCE.is_dir(), reason="Doc 29's cases and the ANP tables are not here"
-)
 
-JET, PROP = "MADE-UP-JET", "MADE-UP-PROP"
+JET = "MADE-UP-JET"
+PROP = "MADE-UP-PROP"
 OUT = LineString([(0, 0), (40_000, 0)]), {"id": "out", "operation": "departure"}
 IN = LineString([(-40_000, 0), (0, 0)]), {"id": "in", "operation": "arrival"}
 FLIGHTS = f"aircraft,track,stage,day,evening,night\n{JET},out,1,8000,2000,1000\n{JET},in,,8000,2000,1000\n"

@@ -11,7 +11,8 @@ import shapely
 
 from mapping.levels.model import LevelGrid
 
-X, Y = 720_000, 6_170_000
+X = 720_000
+Y = 6_170_000
 AUTHORITY = """
 [authority]
 name = 'Ærø & "Sø" <b>Kommune</b>'

@@ -13,7 +13,8 @@ import rasterio
 import shapely
 from rasterio.transform import from_origin
 
-X, Y = 730_000, 6_167_000
+X = 730_000
+Y = 6_167_000
 PAST = "2019-03-01T12:00:00Z"
 _DEGREES = pyproj.Transformer.from_crs(25832, 4326, always_xy=True)
 
@@ -146,7 +147,10 @@ def _field(tag, value):
 
 def as_pbf(features):
     """An .osm.pbf file of nodes and ways. `features` are pairs of points in metres, and tags."""
-    strings, numbers, nodes, ways = {"": 0}, {}, [], []
+    strings = {"": 0}
+    numbers = {}
+    nodes = []
+    ways = []
 
     def tagged(tags):
         keys, values = (

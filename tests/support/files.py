@@ -11,7 +11,8 @@ from mapping.errors import InputError
 from mapping.inputs import load_layers
 from mapping.project import load_project
 
-X, Y = 720_000, 6_170_000
+X = 720_000
+Y = 6_170_000
 FLAT = "-9.031 " * 8
 FAN = {"height": 2, "lwa": 100, "spectrum": FLAT}
 

@@ -7,11 +7,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from mapping.inputs.model import CRS
-from mapping.levels.calculated import calculate_levels
+from mapping.denmark.crs import CRS
 from mapping.levels.kinds import ROADS
-from mapping.levels.line_receivers import calculate_line_receivers
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation
+from mapping.levels.sweep.receivers import calculate_line_receivers
 from mapping.project import Project
 from mapping.scene.line_sources import LineSources
 from mapping.scene.segments import segments
@@ -38,9 +38,11 @@ def with_roads(layers, *lines, deck=np.nan):
     roads = gpd.GeoDataFrame(columns, geometry=list(lines), crs=CRS)
     roads = roads.set_geometry(roads.translate(EAST, NORTH))
     xy, row = segments(roads.geometry.to_numpy())
-    ends, count = np.dstack([xy.reshape(-1, 2, 2), np.full((len(xy), 2), deck)]), len(xy)
+    ends = np.dstack([xy.reshape(-1, 2, 2), np.full((len(xy), 2), deck)])
+    count = len(xy)
     power = np.tile(POWER, (count, 1, 1)).astype(np.float32)
-    edges, major = np.full((count, 2), WIDTH / 2), np.zeros(count, bool)
+    edges = np.full((count, 2), WIDTH / 2)
+    major = np.zeros(count, bool)
     sources = LineSources(
         row, ends, power, power.reshape(count, -1), major, edges, edges * 0, np.full(count, 0.05)
     )

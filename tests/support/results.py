@@ -8,7 +8,8 @@ import shapely
 
 from tests.support.deliveries import X, Y, box, cone, frame, write_project, write_raster
 
-MARKUP, FORMULA = '<b>Å & "Sø"</b>', "=1+1"
+MARKUP = '<b>Å & "Sø"</b>'
+FORMULA = "=1+1"
 SCRIPT = "</script><!-- [% 1+1 %] $x^$ \x0b{name}"
 SPECTRUM = "-20 -13 -9 -6 -5 -8 -12 -19"
 PLANTS = {"fan": MARKUP, "@saw": FORMULA, "pump": MARKUP.upper(), "yard": ""}

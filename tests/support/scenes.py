@@ -8,15 +8,17 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from mapping.inputs.model import CRS, LWA_COLUMNS, Layers, Terrain
-from mapping.levels.calculated import calculate_levels
+from mapping.denmark.crs import CRS
+from mapping.inputs.model import LWA_COLUMNS, Layers, Terrain
+from mapping.levels.beams.receivers import calculate_receivers
 from mapping.levels.kinds import INDUSTRY
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import INDUSTRY_CLASSES, Calculation
-from mapping.levels.receivers import calculate_receivers
 from mapping.project import Project
 from mapping.project.calculation import MapSettings
 
-EAST, NORTH = 600_000.0, 6_200_000.0
+EAST = 600_000.0
+NORTH = 6_200_000.0
 VECTOR_LAYERS = ("industry", "buildings", "screens", "ground", "vegetation", "scattering", "receivers")
 
 _DEFAULTS = {

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from mapping.delivery.validation.findings import Findings
+from mapping.delivery.validation.findings import FindingList
 from mapping.files.archives import (
     LITTER,
     MAX_DEPTH,
@@ -19,7 +19,7 @@ from mapping.files.archives import (
 
 
 @contextlib.contextmanager
-def opened(path: Path, findings: Findings) -> Iterator[dict[str, Path] | None]:
+def opened(path: Path, findings: FindingList) -> Iterator[dict[str, Path] | None]:
     """The files by their names within the delivery, or None where it cannot be opened."""
     with tempfile.TemporaryDirectory(prefix="stoejkort-", ignore_cleanup_errors=True) as work:
         files = None

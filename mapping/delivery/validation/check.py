@@ -12,7 +12,7 @@ import shapely
 from mapping.delivery import schema
 from mapping.delivery.validation import plausibility, topology
 from mapping.delivery.validation.archive import opened
-from mapping.delivery.validation.findings import Finding, Findings
+from mapping.delivery.validation.findings import Finding, FindingList
 from mapping.delivery.validation.inventory import Inventory, check_completeness, take_inventory
 from mapping.delivery.validation.invisible import revealed
 from mapping.delivery.validation.maps import MapFile, distinct
@@ -45,7 +45,7 @@ class Validation:
 
 def check_delivery(path: Path) -> tuple[Validation, Inventory]:
     """The findings for a folder or a zip file, and what could be read of it."""
-    general = Findings()
+    general = FindingList()
     with opened(path, general) as files:
         inventory = take_inventory(files or {})
     _log.info("%s: %d files, %d maps among them", path, len(files or ()), len(inventory.maps))

@@ -11,7 +11,7 @@ CODES: dict[str, dict[str, Any]] = tomllib.loads(
     files("mapping.delivery.validation").joinpath("codes.toml").read_text(encoding="utf-8")
 )
 MOST_LISTED = 200
-"""Findings of one code in one file. The last one listed counts the rest too."""
+"""FindingList of one code in one file. The last one listed counts the rest too."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Finding:
         return "".join(letter if letter.isprintable() else " " for letter in line)
 
 
-class Findings:
+class FindingList:
     """Collects the findings of one file, or of the delivery as a whole."""
 
     def __init__(self, file: str = "", section: str = "B5.9") -> None:

@@ -10,7 +10,7 @@ from xml.parsers import expat
 from mapping.acoustics.noise_classes import CLASSES, siblings
 from mapping.delivery import schema
 from mapping.delivery.validation.features import SIDECARS
-from mapping.delivery.validation.findings import Findings
+from mapping.delivery.validation.findings import FindingList
 from mapping.delivery.validation.maps import MapFile, named_layout, read_map_file
 from mapping.delivery.validation.tables import TableFile, is_placed, read_table_file
 from mapping.files.tables import TABLE_SUFFIXES
@@ -22,10 +22,10 @@ _TABLE_WORD = "opg(ø|oe|o)relser"
 
 @dataclass
 class Inventory:
-    findings: list[Findings] = field(default_factory=list)
+    findings: list[FindingList] = field(default_factory=list)
     maps: list[MapFile] = field(default_factory=list)
     tables: list[TableFile] = field(default_factory=list)
-    documents: list[Findings] = field(default_factory=list)
+    documents: list[FindingList] = field(default_factory=list)
 
     def with_layout(self, *layouts: schema.Layout) -> list[TableFile]:
         """Without those that only repeat another."""
@@ -46,7 +46,7 @@ def take_inventory(files: dict[str, Path]) -> Inventory:
     families: dict[str, dict[str, str]] = defaultdict(dict)
     for name, path in files.items():
         ending = path.suffix.lower()
-        findings = Findings(name)
+        findings = FindingList(name)
         inventory.findings.append(findings)
         if any(ending in (main, *others) for main, others in SIDECARS.items()):
             families[name[: -len(ending)].casefold()][ending] = name
@@ -71,7 +71,7 @@ def take_inventory(files: dict[str, Path]) -> Inventory:
     return inventory
 
 
-def check_completeness(inventory: Inventory, findings: Findings) -> None:
+def check_completeness(inventory: Inventory, findings: FindingList) -> None:
     """A file that could not be read may be the one that seems to be missing."""
     unread = [table.findings.file for table in inventory.tables if table.findings.has("file-unreadable")]
     if not inventory.documents:
@@ -104,7 +104,7 @@ def absent_classes(codes: set[str], programs: Iterable[object]) -> list[str]:
     return sorted({kind.code for kind in wanted} - codes)
 
 
-def _table(path: Path, findings: Findings) -> TableFile:
+def _table(path: Path, findings: FindingList) -> TableFile:
     table = read_table_file(path, findings)
     if table.layout is None and not findings.has("file-unreadable"):
         if re.search(f"(?i){_TABLE_WORD}|metadata", findings.file):
@@ -114,7 +114,7 @@ def _table(path: Path, findings: Findings) -> TableFile:
     return table
 
 
-def _map(main: str, paths: dict[str, Path], findings: Findings) -> MapFile:
+def _map(main: str, paths: dict[str, Path], findings: FindingList) -> MapFile:
     missing = [ending for ending in (main, *SIDECARS[main]) if ending not in paths]
     for ending in missing:
         findings.add("sidecar-missing", ending=ending)
@@ -124,7 +124,7 @@ def _map(main: str, paths: dict[str, Path], findings: Findings) -> MapFile:
     return MapFile(findings, layout or schema.ZONES, code)
 
 
-def _check_pdf(path: Path, findings: Findings) -> None:
+def _check_pdf(path: Path, findings: FindingList) -> None:
     findings.section = schema.DESCRIPTION.section
     try:
         with path.open("rb") as file:
@@ -136,7 +136,7 @@ def _check_pdf(path: Path, findings: Findings) -> None:
         findings.add("file-unreadable", reason=error.strerror)
 
 
-def _check_xml(path: Path, findings: Findings) -> None:
+def _check_xml(path: Path, findings: FindingList) -> None:
     def refuse_entities(*_: object) -> None:
         raise ValueError("XML entities")
 
@@ -159,7 +159,7 @@ def _check_doubles(inventory: Inventory) -> None:
             table.findings.add("file-duplicate", other=other.findings.file)
         elif table.layout:
             kept.append(table)
-    first: dict[object, Findings] = {}
+    first: dict[object, FindingList] = {}
     for file in sorted(inventory.maps, key=lambda file: len(file.findings.file)):
         key = (file.layout, file.code, file.findings.file[-4:].lower())
         is_known = file.code or file.layout is schema.QUIET_AREAS

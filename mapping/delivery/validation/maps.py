@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from mapping.acoustics.noise_classes import CLASSES, COLOURS
 from mapping.delivery import schema
-from mapping.delivery.municipalities import MUNICIPALITIES
 from mapping.delivery.validation.features import DamagedError, Features, read_features
-from mapping.delivery.validation.findings import Findings
+from mapping.delivery.validation.findings import FindingList
 from mapping.delivery.validation.invisible import revealed
 from mapping.delivery.validation.tables import match_columns
-from mapping.inputs.utm32 import in_denmark, is_utm32, name_of
+from mapping.denmark.crs import in_denmark, is_utm32, name_of
+from mapping.denmark.municipalities import MUNICIPALITIES
 
 _TYPES = {
     "text": (("String",), ("text", "tekst")),
@@ -33,7 +33,7 @@ _POINTS = (shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT)
 
 @dataclass
 class MapFile:
-    findings: Findings
+    findings: FindingList
     layout: schema.Layout
     code: str | None = None
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -42,7 +42,7 @@ class MapFile:
     """Whether every feature has a sound geometry in the right place, and an interval."""
 
 
-def read_map_file(path: Path, sidecars: dict[str, Path], findings: Findings) -> MapFile:
+def read_map_file(path: Path, sidecars: dict[str, Path], findings: FindingList) -> MapFile:
     layout, code = named_layout(path.stem)
     findings.section = (layout or schema.ZONES).section
     try:
@@ -92,14 +92,12 @@ def _layout_of(features: Features, named: schema.Layout | None) -> schema.Layout
     return schema.POINTS if is_points else schema.ZONES
 
 
-def _attributes(features: Features, layout: schema.Layout, findings: Findings) -> pd.DataFrame:
+def _attributes(features: Features, layout: schema.Layout, findings: FindingList) -> pd.DataFrame:
     names = list(features.fields)
     if layout is schema.POINTS:
         # The order has no data model for points, so any column may hold the level.
-        layout, names = (
-            schema.ZONES,
-            [name for name in names if name.casefold() in map(str.lower, schema.ZONES.names)],
-        )
+        layout = schema.ZONES
+        names = [name for name in names if name.casefold() in map(str.lower, schema.ZONES.names)]
     places = match_columns(layout, names, findings)
     rows = pd.DataFrame({column.key: None for column in layout.columns}, index=features.ids)
     for column in layout.columns:
@@ -176,7 +174,7 @@ def _fill(style: str | None) -> tuple[int, ...] | None:
 
 
 def _sound_shapes(
-    features: Features, layout: schema.Layout, findings: Findings, has_prj: bool
+    features: Features, layout: schema.Layout, findings: FindingList, has_prj: bool
 ) -> NDArray[np.object_]:
     shapes = features.shapes.copy()
 

@@ -75,7 +75,8 @@ def check_against_maps(tables: list[TableFile], zones: dict[str, MapFile]) -> No
             if row["noise_cl"] in zones:
                 groups[row["noise_cl"], row["noise_in"]].append((table, row))
     for (code, interval), found in groups.items():
-        table, rows = found[0][0], [row for _, row in found]
+        table = found[0][0]
+        rows = [row for _, row in found]
         area = areas_of(zones[code])[interval] / 1e6
         exposed = [
             (owner, row)

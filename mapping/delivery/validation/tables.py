@@ -10,9 +10,9 @@ from typing import Any
 
 from mapping.acoustics.noise_classes import CLASSES, COLOURS
 from mapping.delivery import schema
-from mapping.delivery.municipalities import MUNICIPALITIES, named
-from mapping.delivery.validation.findings import Findings
+from mapping.delivery.validation.findings import FindingList
 from mapping.delivery.validation.invisible import is_hidden, revealed
+from mapping.denmark.municipalities import MUNICIPALITIES, named
 from mapping.errors import InputError
 from mapping.files.tables import WORKBOOK_SUFFIXES
 from mapping.files.text import name_key, read_text
@@ -37,7 +37,7 @@ _METADATA_RULES = {
 
 @dataclass
 class TableFile:
-    findings: Findings
+    findings: FindingList
     layout: schema.Layout | None = None
     """None if its header is none of the order's."""
     rows: list[Row] = field(default_factory=list)
@@ -46,7 +46,7 @@ class TableFile:
     """Whether every row could be read, and placed by municipality, class and interval."""
 
 
-def read_table_file(path: Path, findings: Findings) -> TableFile:
+def read_table_file(path: Path, findings: FindingList) -> TableFile:
     """Know the table by its header, and check it."""
     try:
         lines, delimiter = _lines(path)
@@ -80,7 +80,7 @@ def read_table_file(path: Path, findings: Findings) -> TableFile:
     return table
 
 
-def match_columns(layout: schema.Layout, header: list[str], findings: Findings) -> dict[str, int]:
+def match_columns(layout: schema.Layout, header: list[str], findings: FindingList) -> dict[str, int]:
     """The position of each of the layout's columns that the header has."""
     keys = [name.strip().casefold() for name in header]
     places = {column.key: keys.index(column.key) for column in layout.columns if column.key in keys}
@@ -175,7 +175,7 @@ def _fitted(
     layout: schema.Layout,
     places: dict[str, int],
     number: int,
-    findings: Findings,
+    findings: FindingList,
 ) -> list[str]:
     """The row with one cell for each column, or empty if that cannot be told."""
     filled = _trimmed(cells)
@@ -202,7 +202,7 @@ def _parsed(
     layout: schema.Layout,
     places: dict[str, int],
     number: int,
-    findings: Findings,
+    findings: FindingList,
     strict: bool,
 ) -> Row:
     """Unless `strict`, the table must be saved anew anyway, which rewrites its dates and decimals."""
@@ -252,7 +252,7 @@ def _check_metadata(table: TableFile) -> None:
             table.findings.add("row-duplicate", row=row["row"], other=first["row"])
 
 
-def _check_row(row: Row, layout: schema.Layout, findings: Findings) -> bool:
+def _check_row(row: Row, layout: schema.Layout, findings: FindingList) -> bool:
     """Whether the row has its place: a municipality, a class and an interval."""
     at, komm, code, interval = row["row"], row["komm"], row["noise_cl"], row["noise_in"]
     is_major = layout is schema.MAJOR_TABLE

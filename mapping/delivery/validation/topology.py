@@ -43,7 +43,8 @@ def study(file: MapFile) -> Topology:
         zone = _dissolved(
             polygons_in(file.rows["geometry"][file.rows["noise_in"] == interval].to_numpy()), topology
         )
-        louder, union = union, shapely.union(union, zone)
+        louder = union
+        union = shapely.union(union, zone)
         if louder.area + zone.area - union.area > SLIVER**2:
             _add_areas(topology, "zones-overlap", polygons_in(shapely.intersection(louder, zone)))
         topology.above[interval] = union

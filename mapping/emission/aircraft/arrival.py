@@ -9,7 +9,7 @@ from mapping.emission.aircraft.performance import (
     IDLE,
     TABLES_WIND,
     Air,
-    Point,
+    FlightState,
     between,
     rated_thrust,
     transition,
@@ -34,13 +34,14 @@ class Arrival:
     """Starts from touchdown. `approach` works backwards from there, and `brake` forwards."""
 
     def __init__(self, aircraft: Aircraft, air: Air, last: ArrivalStep, land: ArrivalStep) -> None:
-        self._aircraft, self._air = aircraft, air
+        self._aircraft = aircraft
+        self._air = air
         self._weight = 0.9 * given(aircraft.landing_weight, "landing weight")
         self._next = land
         self._speed = given(aircraft.flap("arrival", land.flap).d, "flap's D") * sqrt(self._weight)
         self._roll = given(land.roll, "touchdown roll")
         thrust = self._steady_thrust(land, _angle(last), 0, self._speed)
-        self.points = [Point(0, 0, air.true_speed(self._speed, 0), thrust)]
+        self.points = [FlightState(0, 0, air.true_speed(self._speed, 0), thrust)]
 
     def _drag(self, step: ArrivalStep) -> float:
         return given(self._aircraft.flap("arrival", step.flap).r, "flap's R")
@@ -57,7 +58,9 @@ class Arrival:
     def approach(self, step: ArrivalStep) -> None:
         if step.kind not in _AIRBORNE:
             raise CannotFly(f'"{step.kind}" is no type of step before Land')
-        air, end, angle = self._air, self.points[0], _angle(step)
+        air = self._air
+        end = self.points[0]
+        angle = _angle(step)
         height = given(step.height, "start altitude")
         speed = self._speed if isnan(step.speed) else given(step.speed, "start speed")
         length = (height - end.height) / tan(angle) if angle else step.distance
@@ -72,11 +75,12 @@ class Arrival:
             thrust = self._share_of_weight(height) * forces
         else:
             thrust = self._steady_thrust(step, angle, height, speed)
-        start = Point(end.distance - length, height, true, thrust)
+        start = FlightState(end.distance - length, height, true, thrust)
         self.points[:0] = [start, *self._change(step, start, end)]
-        self._next, self._speed = step, speed
+        self._next = step
+        self._speed = speed
 
-    def _change(self, step: ArrivalStep, start: Point, end: Point) -> list[Point]:
+    def _change(self, step: ArrivalStep, start: FlightState, end: FlightState) -> list[FlightState]:
         """Where the thrust starts to change to the next step's, if it does."""
         air, after = self._air, self._next
         is_alike = (step.kind, step.flap) == (after.kind, after.flap) and _angle(step) == _angle(after)
@@ -95,5 +99,5 @@ class Arrival:
             raise CannotFly("its start thrust or its start speed is missing")
         distance = self.points[-1].distance + given(self._roll, "distance from the step before")
         thrust = step.thrust / 100 * given(self._aircraft.static_thrust, "static thrust")
-        self.points.append(Point(distance, 0, self._air.true_speed(step.speed, 0), thrust))
+        self.points.append(FlightState(distance, 0, self._air.true_speed(step.speed, 0), thrust))
         self._roll = step.distance

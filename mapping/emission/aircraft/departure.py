@@ -8,7 +8,7 @@ from mapping.emission.aircraft.performance import (
     GRAVITY,
     TABLES_WIND,
     Air,
-    Point,
+    FlightState,
     between,
     rated_thrust,
     transition,
@@ -25,11 +25,13 @@ def _climb_factor(calibrated: float) -> float:
 
 class Departure:
     def __init__(self, aircraft: Aircraft, weight: float, air: Air) -> None:
-        self._aircraft, self._weight, self._air = aircraft, weight, air
+        self._aircraft = aircraft
+        self._weight = weight
+        self._air = air
         self._engines = given(aircraft.engines, "number of engines")
         self._speed, self._rating = 0.0, ""
         """Calibrated, and in force at the last point."""
-        self.points: list[Point] = []
+        self.points: list[FlightState] = []
         self.shallow_steps: list[float] = []
         """Those that accelerate with a gradient under `LEAST_GRADIENT`."""
 
@@ -67,7 +69,8 @@ class Departure:
 
     def _take_off(self, step: DepartureStep) -> None:
         """Vc = C√W, after B·θ·(W/δ)²/(N·P) (B-15 to B-17)."""
-        air, flap = self._air, self._aircraft.flap("departure", step.flap)
+        air = self._air
+        flap = self._aircraft.flap("departure", step.flap)
         speed = given(flap.c, "flap's C") * sqrt(self._weight)
         if speed <= max(air.wind, TABLES_WIND):
             raise CannotFly(f"it would lift off at {speed:.0f} kt, which is less than the wind")
@@ -76,14 +79,16 @@ class Departure:
         roll *= ((speed - air.wind) / (speed - TABLES_WIND)) ** 2 / (self._engines * thrust)
         is_propeller = isinstance(self._aircraft.ratings.get(step.rating), PropellerRating)
         self.points += [
-            Point(0, 0, 0, thrust if is_propeller else self._thrust(step, 0, 0)),
-            Point(roll, 0, air.true_speed(speed, 0), thrust),
+            FlightState(0, 0, 0, thrust if is_propeller else self._thrust(step, 0, 0)),
+            FlightState(roll, 0, air.true_speed(speed, 0), thrust),
         ]
-        self._speed, self._rating = speed, step.rating
+        self._speed = speed
+        self._rating = step.rating
 
     def _climb(self, step: DepartureStep) -> None:
         """γ = asin(K·X), at the middle height (B-21 to B-23)."""
-        start, end, speed = self.points[-1].height, given(step.height, "end altitude"), self._speed
+        start, end = self.points[-1].height, given(step.height, "end altitude")
+        speed = self._speed
         if end <= start:
             return
         sine = _climb_factor(speed) * self._spare(step, (start + end) / 2, speed)
@@ -110,7 +115,9 @@ class Departure:
 
     def _accelerate(self, step: DepartureStep) -> None:
         """The end height is found by iteration (B-24 to B-28)."""
-        air, start, speed = self._air, self.points[-1], given(step.speed, "end speed")
+        air = self._air
+        start = self.points[-1]
+        speed = given(step.speed, "end speed")
         if speed <= self._speed:
             return
 
@@ -119,7 +126,8 @@ class Departure:
 
         height = start.height + 250
         for _ in range(_MOST_TRIES):
-            mean, middle = mean_speed(height), (start.height + height) / 2
+            mean = mean_speed(height)
+            middle = (start.height + height) / 2
             spare = self._spare(step, middle, air.calibrated_speed(mean, middle))
             gradient = self._gradient(step, spare, mean)
             gained = FEET_A_KNOT**2 * (air.true_speed(speed, height) ** 2 - start.speed**2)
@@ -135,13 +143,15 @@ class Departure:
         self._add(step, length * (mean - air.wind) / (mean - TABLES_WIND), height, speed)
 
     def _add(self, step: DepartureStep, length: float, height: float, speed: float) -> None:
-        air, start = self._air, self.points[-1]
+        air = self._air
+        start = self.points[-1]
         thrust = self._thrust(step, height, speed)
-        end = Point(start.distance + length, height, air.true_speed(speed, height), thrust)
+        end = FlightState(start.distance + length, height, air.true_speed(speed, height), thrust)
         if step.rating != self._rating:
             point = between(start, end, start.distance + transition(start, end))
             there = speed if step.kind == "CLIMB" else air.calibrated_speed(point.speed, point.height)
             thrust = self._thrust(step, point.height, there)
             self.points.append(point._replace(speed=air.true_speed(there, point.height), thrust=thrust))
         self.points.append(end)
-        self._speed, self._rating = speed, step.rating
+        self._speed = speed
+        self._rating = step.rating

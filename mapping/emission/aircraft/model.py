@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapping.errors import StoejkortError
+from mapping.kernel.arrays import Floats
 
 Operation = Literal["departure", "arrival"]
-Numbers = NDArray[np.float64]
 
 
 class CannotFly(StoejkortError):
@@ -90,9 +89,9 @@ class Aircraft:
     """WING, FUSELAGE or PROP."""
     noise_id: str
     spectral_classes: dict[Operation, str] = field(default_factory=dict)
-    spectra: dict[Operation, Numbers] = field(default_factory=dict)
+    spectra: dict[Operation, Floats] = field(default_factory=dict)
     """24 third octaves from 50 Hz."""
-    curves: dict[tuple[Operation, str], Numbers] = field(default_factory=dict)
+    curves: dict[tuple[Operation, str], Floats] = field(default_factory=dict)
     """By operation and SEL or LAMAX: rows of a rising power and its ten levels."""
     flaps: dict[tuple[Operation, str], Flap] = field(default_factory=dict)
     ratings: dict[str, JetRating | PropellerRating] = field(default_factory=dict)

@@ -7,9 +7,11 @@ from scipy.interpolate import make_interp_spline
 
 from mapping.acoustics.air import STANDARD_PRESSURE, tone_absorption
 from mapping.acoustics.aviation import DISTANCES, DISTANCES_FT, FOOT
+from mapping.acoustics.bands import THIRD_A_WEIGHTS
 from mapping.acoustics.decibels import level_sum, to_level
-from mapping.emission.aircraft.model import Aircraft, CannotFly, Numbers, Operation
+from mapping.emission.aircraft.model import Aircraft, CannotFly, Operation
 from mapping.emission.aircraft.performance import Air
+from mapping.kernel.arrays import Floats
 
 _THOUSAND_FEET = DISTANCES_FT.index(1000)
 
@@ -22,37 +24,32 @@ _TABLES_ABSORPTION = np.ravel(
     ]
 )
 """dB/100 m: the mean of SAE AIR-1845, for which the tables hold."""
-_A_WEIGHTS = np.ravel(
-    [
-        [-30.2, -26.2, -22.5, -19.1, -16.1, -13.4, -10.9, -8.6, -6.6, -4.8, -3.2, -1.9],
-        [-0.8, 0.0, 0.6, 1.0, 1.2, 1.3, 1.2, 1.0, 0.5, -0.1, -1.1, -2.5],
-    ]
-)
-"""IEC 61672-1."""
+_A_WEIGHTS = THIRD_A_WEIGHTS[3:]
+"""From 50 Hz."""
 
 
 class NoiseCurves(NamedTuple):
-    powers: Numbers
-    exposure: Numbers
+    powers: Floats
+    exposure: Floats
     """[power, distance]: SEL at 160 kt."""
-    loudest: Numbers
+    loudest: Floats
     """The same for LAmax."""
 
-    def extrapolated(self, powers: Numbers) -> float:
+    def extrapolated(self, powers: Floats) -> float:
         """The most that going beyond the table's powers moves the SEL at 1000 ft, in dB."""
         level = make_interp_spline(self.powers, self.exposure[:, _THOUSAND_FEET], k=1)
         moved = level(powers) - level(powers.clip(self.powers[0], self.powers[-1]))
         return float(moved[np.abs(moved).argmax()])
 
 
-def band_loss(tone_loss: Numbers) -> Numbers:
+def band_loss(tone_loss: Floats) -> Floats:
     """A third octave's loss in dB, from that of a tone at its centre (SAE ARP 5534)."""
     x = np.minimum(tone_loss, 150)
     below = 0.867942 * x * (1 + 0.111761 * (0.95824 - 0.008191 * x)) ** 1.6
     return np.where(tone_loss < 150, below, 9.2 + 0.765 * tone_loss)
 
 
-def absorption_increments(spectrum: Numbers, celsius: float, humidity: float, pressure: float) -> Numbers:
+def absorption_increments(spectrum: Floats, celsius: float, humidity: float, pressure: float) -> Floats:
     """What this air adds in dB at the ten distances, for a spectral class (Doc 29, appendix D)."""
     standard = _TABLES_ABSORPTION / 100
     source = spectrum + _A_WEIGHTS + 1000 * FOOT * standard
@@ -75,7 +72,8 @@ def noise_curves(aircraft: Aircraft, operation: Operation, air: Air) -> NoiseCur
                 f"{operation}s "
                 f'of "{aircraft.noise_id}"'
             )
-    added, airport = np.zeros(len(DISTANCES)), air.airport
+    added = np.zeros(len(DISTANCES))
+    airport = air.airport
     if airport.humidity is not None:
         spectrum = aircraft.spectra.get(operation)
         if spectrum is None or np.isnan(spectrum).any():

@@ -26,7 +26,7 @@ _HOT_DAY = {
 """The others' hot-day rows have their own names with HITEMP after."""
 
 
-class Point(NamedTuple):
+class FlightState(NamedTuple):
     distance: float
     height: float
     speed: float
@@ -80,7 +80,8 @@ def rated_thrust(aircraft: Aircraft, rating: str, air: Air, height: float, calib
     if not isinstance(row, JetRating):
         power = given(row.efficiency, "propeller efficiency") * given(row.horsepower, "propulsive power")
         return 326 * power / (air.true_speed(calibrated, height) * air.delta(height))
-    altitude, celsius = air.pressure_altitude(height), air.celsius(height)
+    altitude = air.pressure_altitude(height)
+    celsius = air.celsius(height)
 
     def thrust(one: JetRating) -> float:
         if isnan(sum(one)):
@@ -95,13 +96,13 @@ def rated_thrust(aircraft: Aircraft, rating: str, air: Air, height: float, calib
     return min(thrust(row), row.f * calibrated + (row.e + 30 * row.h) * (1 - 0.006 * celsius) / (1 - 0.18))
 
 
-def between(first: Point, second: Point, distance: float) -> Point:
+def between(first: FlightState, second: FlightState, distance: float) -> FlightState:
     """On the line from one point to the next, with V² linear in the distance. It has the first's thrust."""
     share = (distance - first.distance) / (second.distance - first.distance)
     speed = sqrt(first.speed**2 + share * (second.speed**2 - first.speed**2))
-    return Point(distance, first.height + share * (second.height - first.height), speed, first.thrust)
+    return FlightState(distance, first.height + share * (second.height - first.height), speed, first.thrust)
 
 
-def transition(first: Point, second: Point) -> float:
+def transition(first: FlightState, second: FlightState) -> float:
     """The length over which the thrust changes, in a step between these points."""
     return min(1000, (second.distance - first.distance) / 2)

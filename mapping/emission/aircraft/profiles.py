@@ -15,18 +15,18 @@ from mapping.emission.aircraft.model import (
     CannotFly,
     DepartureStep,
     FixedPoint,
-    Numbers,
     Operation,
     given,
 )
-from mapping.emission.aircraft.performance import Air, Point
+from mapping.emission.aircraft.performance import Air, FlightState
+from mapping.kernel.arrays import Floats
 
 _LONGEST = 1e6
 """Metres."""
 
 
 class Profile(NamedTuple):
-    points: Numbers
+    points: Floats
     """Rows of distance and height in m, speed over the ground in m/s, and power in the noise tables' unit.
     The distance counts from brake release, or from touchdown."""
     shallow_steps: tuple[float, ...] = ()
@@ -66,11 +66,11 @@ def _arrive(aircraft: Aircraft, steps: list[ArrivalStep], air: Air) -> Arrival:
 
 def table_points(
     aircraft: Aircraft, operation: Operation, name: str, stage: str, air: Air
-) -> tuple[list[Point], list[float]]:
+) -> tuple[list[FlightState], list[float]]:
     """In the tables' own units; and the steps that hardly climb."""
     rows: list[Any] = aircraft.procedures[operation, name, stage]
     if isinstance(rows[0], FixedPoint):
-        return [Point(*row[1:]) for row in rows], []
+        return [FlightState(*row[1:]) for row in rows], []
     if operation == "arrival":
         return _arrive(aircraft, rows, air).points, []
     departure = _depart(aircraft, rows, stage, air)

@@ -15,7 +15,8 @@ _TAN_EIGHTH = math.tan(math.pi / 8)
 
 def _arctan2(y: Lanes, x: Lanes) -> Lanes:
     """By the Taylor series round 0 or π/4, within 2·10⁻⁶ of itself."""
-    small, large = minimum(abs(x), abs(y)), maximum(maximum(abs(x), abs(y)), 1e-30)
+    small = minimum(abs(x), abs(y))
+    large = maximum(maximum(abs(x), abs(y)), 1e-30)
     is_wide = small > large * _TAN_EIGHTH
     t = where(is_wide, small - large, small) / where(is_wide, small + large, large)
     s = t * t

@@ -112,7 +112,9 @@ def _reduction(emit: Callable[..., Any]) -> Any:
     return intrinsic(typer)
 
 
-largest, smallest, total = _reduction(_pick(">")), _reduction(_pick("<")), _reduction(_arithmetic("add"))
+largest = _reduction(_pick(">"))
+smallest = _reduction(_pick("<"))
+total = _reduction(_arithmetic("add"))
 
 
 def maximum(a: Any, b: Any) -> Any:

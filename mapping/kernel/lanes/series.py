@@ -29,7 +29,8 @@ def _split_exponent(_typing: Any, x: Any) -> Any:
     """m between √½ and √2, and n, such that x = m·2ⁿ."""
 
     def generate(context: Any, builder: Any, sig: Any, values: Any) -> Any:
-        raw, shift = builder.bitcast(values[0], INTEGERS), INTEGERS([23] * WIDTH)
+        raw = builder.bitcast(values[0], INTEGERS)
+        shift = INTEGERS([23] * WIDTH)
         exponent = builder.ashr(builder.sub(raw, INTEGERS([0x3F3504F3] * WIDTH)), shift)  # the bits of √½
         mantissa = builder.bitcast(builder.sub(raw, builder.shl(exponent, shift)), values[0].type)
         return context.make_tuple(

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from mapping.inputs.model import Layers
-from mapping.levels.free_field import free_field_facades
 from mapping.levels.imported.grid_files import GivenGrid
-from mapping.levels.minimum_method import facades_from_grids
+from mapping.levels.map.free_field import free_field_facades
+from mapping.levels.map.minimum_method import facades_from_grids
 from mapping.levels.model import Calculation, LevelGrid, Levels
 
 LARGEST_HOLE = 50_000
@@ -22,7 +22,8 @@ def imported_levels(given: dict[str, GivenGrid], layers: Layers, _how: Calculati
     """Of grids that are `alike`."""
     with_reflection = all(one.with_reflection for one in given.values())
     obstacles = layers.buildings if with_reflection else layers.buildings.iloc[:0]
-    grids, uncalculated = {}, {}
+    grids = {}
+    uncalculated = {}
     for code, one in given.items():
         grids[code], uncalculated[code] = without_buildings(one.grid, obstacles)
     if with_reflection:

@@ -13,9 +13,11 @@ Beside = Callable[[Mask], Mask]
 """The points that are next to the given ones."""
 
 # In dB. This project's choices: no screen or building takes so much off from one point to the next.
-_INAUDIBLE, _AUDIBLE = 10, 40
+_INAUDIBLE = 10
+_AUDIBLE = 40
 _STEP_DOWN = 25
-_IMPLAUSIBLE, _STEP_UP = 95, 15
+_IMPLAUSIBLE = 95
+_STEP_UP = 15
 
 _MOST_MARKS = 5
 """More different values than this are calculated ones, as from under the roofs."""

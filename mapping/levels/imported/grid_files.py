@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 from rasterio.errors import RasterioError
 
 from mapping.acoustics.noise_classes import NoiseClass
+from mapping.denmark.crs import in_denmark, is_utm32, name_of
 from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import unmarked_path
 from mapping.files.text import missing_file, quoted
-from mapping.inputs.utm32 import in_denmark, is_utm32, name_of
-from mapping.inputs.vector import with_sidecars
+from mapping.inputs.reading.vector import with_sidecars
+from mapping.kernel.arrays import Floats
 from mapping.levels.imported.gap_marks import Beside, beside_among, beside_in_grid, gap_marks
 from mapping.levels.imported.lattice import LatticeError, as_grid, require_size
-from mapping.levels.imported.point_files import Numbers, fault_in, read_points
+from mapping.levels.imported.point_files import fault_in, read_points
 from mapping.levels.model import LevelGrid
 from mapping.project.delivery import GridSource
 
@@ -87,7 +88,7 @@ def alike(grids: dict[str, GivenGrid]) -> list[dict[str, GivenGrid]]:
     return list(groups.values())
 
 
-def _require_utm32(source: GridSource, in_file: str | None, x: Numbers, y: Numbers) -> None:
+def _require_utm32(source: GridSource, in_file: str | None, x: Floats, y: Floats) -> None:
     """The project's `crs` only fills in for a file that names none: it cannot relabel one."""
     if source.crs and name_of(source.crs) is None:
         raise fault_in(

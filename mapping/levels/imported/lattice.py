@@ -30,7 +30,8 @@ def as_grid(
 ) -> tuple[LevelGrid, float]:
     """The grid, and the points' own mesh width. Any but a square, north-up net is interpolated."""
     order = np.lexsort((levels, x, y))
-    x, y, levels = x[order], y[order], levels[order]
+    x, y = x[order], y[order]
+    levels = levels[order]
     again = np.r_[False, (np.diff(x) == 0) & (np.diff(y) == 0)]
     if len(clash := np.flatnonzero(again & (np.abs(np.diff(levels, prepend=0)) > 0))):
         at = clash[0]
@@ -38,7 +39,8 @@ def as_grid(
             f"the point ({x[at]:.2f}, {y[at]:.2f}) has both {levels[at - 1]:g} and {levels[at]:g} dB",
             "Give each class and height a file of its own.",
         )
-    x, y, levels = x[~again], y[~again], levels[~again]
+    x, y = x[~again], y[~again]
+    levels = levels[~again]
     square = _square(x, y, levels)
     return (square, square.spacing) if square else _interpolated(x, y, levels)
 
@@ -79,11 +81,15 @@ def _interpolated(
     shape = np.floor(points.max(axis=0)[::-1] / spacing + 1e-6) + 1
     require_size(*shape)
     values = np.full(shape.astype(int), np.nan, dtype=np.float32)
-    first, second = (corners[:, 1] - corners[:, 0]).T, (corners[:, 2] - corners[:, 0]).T
+    first = (corners[:, 1] - corners[:, 0]).T
+    second = (corners[:, 2] - corners[:, 0]).T
     double_area = first[0] * second[1] - first[1] * second[0]
     kept = (sides[:, 2] < _LONGEST_SIDE * mesh) & (np.abs(double_area) > 1e-6)
-    corners, heights = corners[kept], levels[net.simplices[kept]].T
-    first, second, double_area = first[:, kept], second[:, kept], double_area[kept]
+    corners = corners[kept]
+    heights = levels[net.simplices[kept]].T
+    first = first[:, kept]
+    second = second[:, kept]
+    double_area = double_area[kept]
     start = np.ceil(corners.min(axis=1) / spacing - 1e-6).astype(int)
     for offset in np.ndindex(*[int(_LONGEST_SIDE * mesh / spacing) + 1] * 2):
         node = start + offset

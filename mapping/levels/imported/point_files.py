@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
 from mapping.acoustics.noise_classes import NoiseClass
 from mapping.errors import InputError, Problem
 from mapping.files.numbers import parse_numbers
 from mapping.files.tables import MAX_BYTES, TABLE_SUFFIXES, Table, read_table
 from mapping.files.text import decode_text, name_key, quoted, read_text
-from mapping.inputs.vector import read_vector
+from mapping.inputs.reading.vector import read_vector
+from mapping.kernel.arrays import Floats
 from mapping.project.delivery import GridSource
 from mapping.project.layers import LayerSource
 
@@ -23,14 +23,12 @@ _NAMES = {
     "level": ("level", "niveau", "db", "noise_db"),
 }
 
-Numbers = NDArray[np.float64]
-
 
 def fault_in(source: GridSource, message: str, cure: str, feature: str = "", column: str = "") -> InputError:
     return InputError(Problem(message, cure, str(source.path), feature, column))
 
 
-def read_points(source: GridSource, kind: NoiseClass) -> tuple[Numbers, Numbers, Numbers, str | None]:
+def read_points(source: GridSource, kind: NoiseClass) -> tuple[Floats, Floats, Floats, str | None]:
     """x, y, the levels, and the file's own coordinate system."""
     names = _NAMES | {"level": (*_NAMES["level"], kind.code, kind.indicator)}
     names |= {role: (name,) for role, name in source.columns.items()}
@@ -40,7 +38,8 @@ def read_points(source: GridSource, kind: NoiseClass) -> tuple[Numbers, Numbers,
         crs = None
     else:
         vector = read_vector(LayerSource.model_construct(path=source.path, layer=source.layer), kind.code)
-        table, crs = Table(source.path, vector.frame), vector.crs
+        table = Table(source.path, vector.frame)
+        crs = vector.crs
         levels = _column(table, "level", names["level"], source)
         single = (shapely.get_dimensions(vector.geometry) == 0) & (
             shapely.get_num_coordinates(vector.geometry) == 1
@@ -95,7 +94,7 @@ def _bare_table(path: Path) -> Table | None:
     return Table(path, frame.iloc[int(has_names) :], mark or ",")
 
 
-def _column(table: Table, role: str, names: tuple[str, ...], source: GridSource) -> Numbers:
+def _column(table: Table, role: str, names: tuple[str, ...], source: GridSource) -> Floats:
     name = next(filter(None, map(table.column, names)), None)
     if name is None and source.path.suffix.lower() == ".shp":
         name = next(filter(None, (table.column(name[:10]) for name in names)), None)

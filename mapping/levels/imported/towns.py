@@ -22,11 +22,13 @@ def coarse_in_town(given: GivenGrid, source: GridSource, kind: NoiseClass, layer
     rows, columns = np.nonzero(grid.values >= kind.lowest_level)
     x, y = grid.west + columns * grid.spacing, grid.north - rows * grid.spacing
     cure = f"Calculate it again at {TOWN_MESH} m"
-    town, inside = "the agglomeration", np.zeros(len(x), dtype=bool)
+    town = "the agglomeration"
+    inside = np.zeros(len(x), dtype=bool)
     if len(layers.agglomeration):
         inside = shapely.contains_xy(shapely.union_all(layers.agglomeration.geometry.to_numpy()), x, y)
     if not inside.any() and not source.open_land:
-        town, inside = "a town", _town_nodes(grid, layers)[rows, columns]
+        town = "a town"
+        inside = _town_nodes(grid, layers)[rows, columns]
         cure += ", or say open_land = true if that is no town"
     if not inside.any():
         return []

@@ -1,7 +1,8 @@
 """What the delivery's PDF says of the method, in Danish."""
 
+from mapping.denmark.numbers import short_number
 from mapping.inputs.model import Layers
-from mapping.methods.model import Description
+from mapping.methods.model import MethodText
 from mapping.project import Project
 
 _SUMMARY = (
@@ -30,35 +31,31 @@ _READINGS = (
 )
 
 
-def _number(value: float) -> str:
-    return f"{value:g}".replace(".", ",").replace("-", "−")
-
-
-def describe(project: Project, layers: Layers) -> Description:
+def describe(project: Project, layers: Layers) -> MethodText:
     airport = project.aircraft
     spread = {row.track for row in layers.flights.itertuples() if len(layers.routes[row.route].tracks) > 1}
     parameters = [
         ["Beregningshøjde", "banens niveau, over plant, blødt terræn; kortet gælder både 1,5 m og 4 m"],
         ["Flydata", ", ".join(path.name for path in airport.anp)],
-        ["Lufthavnens højde", f"{_number(airport.elevation)} m"],
+        ["Lufthavnens højde", f"{short_number(airport.elevation)} m"],
         [
             "Vejr",
-            f"{_number(airport.temperature)} °C, {_number(airport.pressure)} hPa og "
-            f"{_number(airport.headwind)} knob modvind",
+            f"{short_number(airport.temperature)} °C, {short_number(airport.pressure)} hPa og "
+            f"{short_number(airport.headwind)} knob modvind",
         ],
         [
             "Luftabsorption",
             "tabellernes egen (SAE AIR-1845), ikke korrigeret til stedets vejr"
             if airport.humidity is None
-            else f"korrigeret til {_number(airport.humidity)} % luftfugtighed (SAE ARP 5534)",
+            else f"korrigeret til {short_number(airport.humidity)} % luftfugtighed (SAE ARP 5534)",
         ],
         ["Krængning i sving", "medregnet" if airport.bank else "udeladt"],
         ["Spredning", f"syv delspor på {len(spread)} af flyvevejene" if spread else "ingen"],
         [
             "Reversering",
-            f"profilernes motorkraft, med et tillæg på op til {_number(airport.reverse_thrust_db)} dB"
+            f"profilernes motorkraft, med et tillæg på op til {short_number(airport.reverse_thrust_db)} dB"
             if airport.reverse_thrust_db
             else "profilernes motorkraft, uden tillæg",
         ],
     ]
-    return Description(_SUMMARY, parameters, list(_DEPARTURES), _CHECKED, list(_READINGS))
+    return MethodText(_SUMMARY, parameters, list(_DEPARTURES), _CHECKED, list(_READINGS))

@@ -6,6 +6,7 @@ import numpy as np
 
 from mapping.acoustics.decibels import DECIBELS
 from mapping.acoustics.periods import DAYS_A_YEAR, PERIOD_HOURS
+from mapping.kernel.arrays import Floats, Integers, Record, Records, Singles
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import (
     WIDTH,
@@ -23,7 +24,6 @@ from mapping.kernel.lanes import (
 )
 from mapping.methods.aircraft import formulas
 from mapping.methods.aircraft.segments import offsets, terms
-from mapping.paths.model import Floats, Integers, Record, Records, Singles
 
 _STEPS = 900
 _ANGLES = 90 + np.arange(_STEPS + 2) * 90 / _STEPS
@@ -55,7 +55,8 @@ def add_exposure(
 ) -> int:
     """Add 10^(Lseg/10) of each chosen segment to its target's row of `sums` (4-11). Gives the pairs."""
     for at in range(len(chosen)):
-        segment, target = segments[chosen[at]], targets[at]
+        segment = segments[chosen[at]]
+        target = targets[at]
         x, y = segment["x"] - origin[0], segment["y"] - origin[1]
         for first in range(0, places.shape[1], WIDTH):
             ahead, left = offsets(segment, load(places, (0, first)) - x, load(places, (1, first)) - y)

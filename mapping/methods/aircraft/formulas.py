@@ -63,7 +63,8 @@ def energy_fraction(foot: Lanes, length: float, scaled: Lanes) -> Lanes:
     per_scaled = 1.0 / scaled
     first, width = -foot * per_scaled, per_scaled * length
     second = first + width
-    cosine, share = 1.0 + first * second, width / ((1.0 + first * first) * (1.0 + second * second))
+    cosine = 1.0 + first * second
+    share = width / ((1.0 + first * first) * (1.0 + second * second))
     delta = arctan2(width, cosine)
     square = delta * delta
     series = delta * square * (2 / 3 - square * (2 / 15 - square * (4 / 315 - square * (2 / 2835))))

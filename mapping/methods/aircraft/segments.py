@@ -3,10 +3,10 @@
 import numpy as np
 
 from mapping.acoustics.aviation import DISTANCES
+from mapping.kernel.arrays import Floats, Record, Records
 from mapping.kernel.jit import formula
 from mapping.kernel.lanes import Lanes, arctan2, log, maximum, minimum, sqrt, where
 from mapping.methods.aircraft import formulas
-from mapping.paths.model import Floats, Record, Records
 
 SEGMENT = np.dtype(
     [
@@ -62,7 +62,8 @@ def table_levels(segment: Record, curves: Records, power: Lanes, distance: Lanes
     logarithm = log(maximum(distance, formulas.NEAREST) * (1 / _FIRST))
     exposure, over = _on_curve(curves[segment["curves"][0]], power, logarithm)
     for row in range(segment["curves"][0] + 1, segment["curves"][1] + 1):
-        higher, is_higher = _on_curve(curves[row], power, logarithm), power > curves[row]["power"]
+        higher = _on_curve(curves[row], power, logarithm)
+        is_higher = power > curves[row]["power"]
         exposure, over = where(is_higher, higher[0], exposure), where(is_higher, higher[1], over)
     return exposure, over
 
@@ -82,7 +83,8 @@ def terms(segment: Record, curves: Records, ahead: Lanes, left: Lanes) -> tuple[
     foot = ahead * cosine - height * sine
     # Behind a take-off roll and ahead of a landing roll, the receiver is put beside the nearer end.
     beyond = minimum(foot, 0.0) * segment["takeoff"] + maximum(foot - length, 0.0) * segment["landing"]
-    foot, sideways = foot - beyond, sqrt(left * left + beyond * beyond)
+    foot = foot - beyond
+    sideways = sqrt(left * left + beyond * beyond)
     share = minimum(maximum(foot * (1 / length), 0.0), 1.0)
     at_foot = (foot * sine + height) * (1 / cosine)
     elevation = arctan2((share * (length * sine) + height) * (1 / cosine), sideways)

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mapping.acoustics.bands import BANDS
+from mapping.kernel.arrays import Record, Records, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, aligned, any_of, load, maximum, single, store, where
 from mapping.methods.cnossos import formulas
-from mapping.paths.arcs import Point, arc, is_above, rise, squared
-from mapping.paths.model import NEAREST, Record, Records, Singles
-from mapping.paths.section import TOP, Section
+from mapping.paths.model import NEAREST
+from mapping.paths.sections.arcs import Point, arc, is_above, rise, squared
+from mapping.paths.sections.section import ON_TOP, Section
 
 HOMOGENEOUS, FAVOURABLE = range(2)
-REFLECTION, SCREENING, GROUND = range(3)
+REFLECTION, SCREENING, GROUND_EFFECT = range(3)
 
 _KNOT = np.dtype([("u", "f8"), ("z", "f8"), ("point", "i8")])
 
@@ -65,16 +66,22 @@ def _pull(knots: Records, count: int, place: Point, point: int, bend: float) -> 
     while count > 1 and not is_above(_place(knots, count - 2), _place(knots, count - 1), place, bend):
         count -= 1
     knot = knots[np.uint64(count)]
-    knot.u, knot.z, knot.point = place[0], place[1], point
+    knot.u = place[0]
+    knot.z = place[1]
+    knot.point = point
     return count + 1
 
 
 @inline
 def _straight_string(points: Records, end: Record, receiver: Point, knots: Records) -> int:
-    knots[0].u, knots[0].z, count, crest = 0.0, end.source, 1, end.crest
+    knots[0].u = 0.0
+    knots[0].z = end.source
+    count = 1
+    crest = end.crest
     while crest >= 0:
         point = points[np.uint64(crest)]
-        count, crest = _pull(knots, count, (end.at - point.at, point.z), crest, 0.0), point.before
+        count = _pull(knots, count, (end.at - point.at, point.z), crest, 0.0)
+        crest = point.before
     return _pull(knots, count, receiver, 0, 0.0)
 
 
@@ -90,13 +97,18 @@ def _bent_string(knots: Records, straight: int, bend: float) -> int:
 @inline
 def _nearest_corner(points: Records, end: Record, receiver: Point, bend: float) -> int:
     """The corner under a free ray with the largest δ, or −1 if none can diffract."""
-    source, best, corner, after = (0.0, end.source), _NO_EDGE, -1, (0.0, end.z)
+    source = (0.0, end.source)
+    best = _NO_EDGE
+    corner = -1
+    after = (0.0, end.z)
     chord = sqrt(squared(source, receiver))
     cosine, sine = receiver[0] / chord, (receiver[1] - source[1]) / chord
     for number in range(end.count - 1, 0, -1):
         point, before = points[np.uint64(number)], points[np.uint64(number - 1)]
-        place, last, after = (end.at - point.at, point.z), after, (end.at - point.at, point.z)
-        if point.kind != TOP:
+        place = (end.at - point.at, point.z)
+        last = after
+        after = (end.at - point.at, point.z)
+        if point.kind != ON_TOP:
             runs = (place[0] - last[0]) * (point.at - before.at)
             if rise(last, place, (end.at - before.at, before.z)) <= _LEAST_KINK * runs + 1e-12:
                 continue
@@ -107,7 +119,8 @@ def _nearest_corner(points: Records, end: Record, receiver: Point, bend: float) 
             continue
         delta = formulas.path_difference(source, place, place, receiver, 0.0, bend)
         if delta > best:
-            best, corner = delta, number
+            best = delta
+            corner = number
     return corner
 
 
@@ -115,12 +128,14 @@ def _nearest_corner(points: Records, end: Record, receiver: Point, bend: float) 
 def _side(first: Record, last: Record, start: Point, end: Point) -> _Side:
     """Between two of the section's points, the first being nearer to the source."""
     length, area, porous = first.at - last.at, first.area - last.area, first.porous - last.porous
-    slope, base = 0.0, min(first.z, last.z)
+    slope = 0.0
+    base = min(first.z, last.z)
     if length > _SHORTEST:
         slope, base = formulas.mean_plane(length, area, first.at * area - (first.moment - last.moment))
     cosine = 1.0 / sqrt(1.0 + slope * slope)
     zs, zr = maximum((start[1] - base) * cosine, 0.0), maximum((end[1] - base - slope * length) * cosine, 0.0)
-    across, down = 2.0 * slope * cosine, 2.0 * cosine
+    across = 2.0 * slope * cosine
+    down = 2.0 * cosine
     return _Side(
         zs,
         zr,
@@ -138,7 +153,8 @@ def _ground(side: _Side, g_source: float, favourable: bool) -> Lanes:
 
 @inline
 def _walls(borders: Records, walls: Records, end: Record, knots: Records, bend: float) -> Lanes:
-    factor, after = single(1.0), 1
+    factor = single(1.0)
+    after = 1
     for number in range(end.order - 1, -1, -1):
         wall = walls[np.uint64(number)]
         top = end.at - wall.at, wall.top
@@ -157,7 +173,10 @@ def _over_edges(
     points: Records, end: Record, knots: Records, count: int, g_source: float, bend: float
 ) -> tuple[Lanes, Lanes, Lanes]:
     """The screening, the ground beside the edges, and the bands in which the edges count."""
-    bands, source, receiver, e = single(BANDS), _place(knots, 0), _place(knots, count - 1), 0.0
+    bands = single(BANDS)
+    source = _place(knots, 0)
+    receiver = _place(knots, count - 1)
+    e = 0.0
     first, last = knots[1].point, knots[np.uint64(count - 2)].point
     for number in range(2, count - 1):
         e += arc(_place(knots, number - 1), _place(knots, number), bend)
@@ -168,7 +187,8 @@ def _over_edges(
     one, other = points[np.uint64(first)], points[np.uint64(last)]
     edges = (end.at - one.at, one.z), (end.at - other.at, other.z)
     near, far = _side(end, one, source, edges[0]), _side(other, points[0], edges[1], receiver)
-    delta, counts = formulas.path_difference(source, edges[0], edges[1], receiver, e, bend), bands > 0.0
+    delta = formulas.path_difference(source, edges[0], edges[1], receiver, e, bend)
+    counts = bands > 0.0
     if count == 2:
         images = formulas.path_difference(near.start_image, edges[0], edges[1], far.end_image, e, bend)
         counts = formulas.diffracts(bands, delta, images)
@@ -202,13 +222,17 @@ def over_the_top(
     g_source: float,
 ) -> bool:
     """Fill in the factors of the path to a receiver at this elevation. False if it exists in no weather."""
-    (factors, knots), receiver = boundary, (end.at, elevation)
-    count, bend = _straight_string(points, end, receiver, knots), 0.0
+    factors, knots = boundary
+    receiver = (end.at, elevation)
+    count = _straight_string(points, end, receiver, knots)
+    bend = 0.0
     for condition in range(2):
         if condition == FAVOURABLE:
             bend = formulas.ray_bend(distance_of(end, elevation))
             count = _bent_string(knots, count, bend)
-        reflection, screening, ground = _walls(borders, walls, end, knots, bend), single(1.0), single(1.0)
+        reflection = _walls(borders, walls, end, knots, bend)
+        screening = single(1.0)
+        ground = single(1.0)
         if any_of(reflection > 0.0):
             screening, ground, counts = _over_edges(points, end, knots, count, g_source, bend)
             if any_of(~counts):
@@ -219,7 +243,7 @@ def over_the_top(
             return False
         store(factors, (condition, REFLECTION, 0), reflection)
         store(factors, (condition, SCREENING, 0), screening)
-        store(factors, (condition, GROUND, 0), ground)
+        store(factors, (condition, GROUND_EFFECT, 0), ground)
     return True
 
 
@@ -239,4 +263,4 @@ def round_the_side(
     for condition in range(2):
         store(factors, (condition, REFLECTION, 0), single(1.0))
         store(factors, (condition, SCREENING, 0), (1.0 if exists[condition] else 0.0) / loss)
-        store(factors, (condition, GROUND, 0), _ground(whole, g_source, condition == FAVOURABLE))
+        store(factors, (condition, GROUND_EFFECT, 0), _ground(whole, g_source, condition == FAVOURABLE))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
+from mapping.denmark.numbers import short_number
 from mapping.inputs.model import Layers
-from mapping.methods.model import Description
+from mapping.methods.model import MethodText
 from mapping.project import Project
 
 _SUMMARY = (
@@ -23,36 +24,33 @@ _SAMPLED = (
 )
 
 
-def _number(value: float) -> str:
-    return f"{value:g}".replace(".", ",").replace("-", "−")
-
-
 def _by_period(texts: Iterable[str]) -> str:
     day, evening, night = texts
     return day if day == evening == night else f"{day} (dag), {evening} (aften) og {night} (nat)"
 
 
 def _shares(shares: tuple[float, ...]) -> str:
-    low, high = (_number(round(100 * share, 1)) for share in (min(shares), max(shares)))
+    low, high = (short_number(round(100 * share, 1)) for share in (min(shares), max(shares)))
     return f"{low} %" if low == high else f"{low}–{high} % efter retning"
 
 
-def describe(project: Project, layers: Layers) -> Description:
-    weather, reach = project.weather, project.map.max_distance
+def describe(project: Project, layers: Layers) -> MethodText:
+    weather = project.weather
+    reach = project.map.max_distance
     favourable = _by_period(map(_shares, weather.favourable))
     if "favourable" not in weather.model_fields_set:
         favourable += "; programmets forsigtige standardværdier, ikke danske vejrdata"
     parameters = [
-        ["Lufttemperatur", _by_period(f"{_number(value)} °C" for value in weather.temperature)],
-        ["Luftfugtighed", _by_period(f"{_number(value)} %" for value in weather.humidity)],
+        ["Lufttemperatur", _by_period(f"{short_number(value)} °C" for value in weather.temperature)],
+        ["Luftfugtighed", _by_period(f"{short_number(value)} %" for value in weather.humidity)],
         ["Gunstige forhold", favourable],
-        ["Største afstand", f"{_number(reach)} m" if reach else "ingen fast grænse"],
+        ["Største afstand", f"{short_number(reach)} m" if reach else "ingen fast grænse"],
         ["Lydveje", _SAMPLED],
     ]
     departures = []
     if len(layers.industry) and not project.map.lateral_paths:
         departures.append("Lydvejene uden om bygninger og skærme er udeladt.")
-    return Description(_SUMMARY, parameters, departures, _CHECKED, _readings(project, layers))
+    return MethodText(_SUMMARY, parameters, departures, _CHECKED, _readings(project, layers))
 
 
 def _readings(project: Project, layers: Layers) -> list[str]:

@@ -9,10 +9,11 @@ Numbers such as (2.5.12) are those of annex II of Directive 2002/49/EC, as repla
 
 from math import pi
 
+from mapping.acoustics.air import tone_absorption
 from mapping.acoustics.decibels import DECIBELS
 from mapping.kernel.jit import formula
 from mapping.kernel.lanes import Lanes, exp, maximum, minimum, sqrt
-from mapping.paths.arcs import Point, arc, rise
+from mapping.paths.sections.arcs import Point, arc, rise
 
 SOUND_SPEED = 340.0
 ROAD_SOURCE_HEIGHT = 0.05
@@ -29,17 +30,11 @@ _TINY = 1e-3
 
 
 def air_absorption(band: int, celsius: float, humidity: float) -> float:
-    """α in dB/km at 101.325 kPa and a relative humidity in % (2.5.13; ISO 9613-1, equations 3 to 5).
+    """α in dB/km at 101.325 kPa and a relative humidity in % (2.5.13).
 
     `band` counts from 0 (63 Hz). It is taken at its exact middle, 1000·10^(0.3(band − 4)) Hz.
     """
-    f, kelvin = 1000 * 10 ** (0.3 * (band - 4)), celsius + 273.15
-    t, h = kelvin / 293.15, humidity * 10 ** (4.6151 - 6.8346 * (273.16 / kelvin) ** 1.261)
-    oxygen = 24 + 40400 * h * (0.02 + h) / (0.391 + h)
-    nitrogen = t**-0.5 * (9 + 280 * h * exp(-4.17 * (t ** (-1 / 3) - 1)))
-    relaxation = 0.01275 * exp(-2239.1 / kelvin) / (oxygen + f * f / oxygen)
-    relaxation += 0.1068 * exp(-3352 / kelvin) / (nitrogen + f * f / nitrogen)
-    return float(8686 * f * f * (1.84e-11 * t**0.5 + t**-2.5 * relaxation))
+    return float(1000 * tone_absorption(1000 * 10 ** (0.3 * (band - 4)), celsius, humidity))
 
 
 @formula
@@ -87,7 +82,8 @@ def interference(frequency: Lanes, zs: float, zr: float, dp: float, gw: float) -
     Cf = dp(1 + 3w·dp·exp(−√(w·dp)))/(1 + w·dp), and
     w = 0.0185 f^2.5 Gw^2.6/(f^1.5 Gw^2.6 + 1300 f^0.75 Gw^1.3 + 1.16·10⁶).
     """
-    k, x = frequency * (2 * pi / SOUND_SPEED), sqrt(frequency * sqrt(frequency)) * gw**1.3
+    k = frequency * (2 * pi / SOUND_SPEED)
+    x = sqrt(frequency * sqrt(frequency)) * gw**1.3
     w = frequency * x * x * (0.0185 * dp) / (x * (x + 1300.0) + 1.16e6)
     c = (1.0 + 3.0 * w * exp(-sqrt(w))) * dp / ((1.0 + w) * k)
     root = sqrt(2.0 * c)
@@ -138,7 +134,8 @@ def path_difference(
 
     For one edge under the point A of the straight line SR it is 2SA + 2AR − SO − OR − SR.
     """
-    over, direct = arc(source, first, bend) + arc(last, receiver, bend), arc(source, receiver, bend)
+    over = arc(source, first, bend) + arc(last, receiver, bend)
+    direct = arc(source, receiver, bend)
     if e == 0.0 and source[0] < first[0] < receiver[0] and rise(source, first, receiver) < 0.0:
         a = first[0], first[1] - rise(source, first, receiver) / (receiver[0] - source[0])
         return 2.0 * (arc(source, a, bend) + arc(a, receiver, bend)) - over - direct

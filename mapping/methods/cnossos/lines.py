@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapping.kernel.arrays import Record, Records, Singles
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import Lanes, aligned, load, single, store
 from mapping.methods.cnossos import trains, weather
 from mapping.methods.cnossos.boundary import Boundary, distance_of, new_boundary, over_the_top
-from mapping.paths.model import TERMS, Record, Records, Singles
-from mapping.paths.sweep import Sweep, sweeper
+from mapping.paths.model import TERMS
+from mapping.paths.sweep.sweep import Sweep, sweeper
 
 _ROAD_G = 0.0
 _DIRECTIVITY, _REFLECTION = TERMS.index("directivity"), TERMS.index("reflection")
@@ -24,7 +25,8 @@ class _Scratch(NamedTuple):
 
 @inline
 def _course(sweep: Sweep, elevation: float) -> weather.Course:
-    end, gauge = sweep.section.end[0], sweep.guide.gauge[0]
+    end = sweep.section.end[0]
+    gauge = sweep.guide.gauge[0]
     distance = distance_of(end, elevation)
     return distance, distance, end.x - gauge.x, end.y - gauge.y
 
@@ -36,10 +38,13 @@ def _is_railway(sweep: Sweep) -> bool:
 
 @inline
 def _attenuate(sweep: Sweep, scratch: _Scratch, row: int, _k: int) -> tuple[Lanes, Lanes, Lanes]:
-    elevation, spectra = sweep.guide.gauge[0].low, sweep.site.spectra
-    section, (table, boundary, powers) = sweep.section, scratch
-    end, borders = section.end[0], sweep.site.borders
-    g_source = np.float64(spectra[row, trains.GROUND]) if _is_railway(sweep) else _ROAD_G
+    elevation = sweep.guide.gauge[0].low
+    spectra = sweep.site.spectra
+    section = sweep.section
+    table, boundary, powers = scratch
+    end = section.end[0]
+    borders = sweep.site.borders
+    g_source = np.float64(spectra[row, trains.SOURCE_G]) if _is_railway(sweep) else _ROAD_G
     if not over_the_top(section.points, section.walls, end, borders, boundary, elevation, g_source):
         return single(0.0), single(0.0), single(0.0)
     day, evening, night = load(spectra, (row, 0)), load(spectra, (row, 8)), load(spectra, (row, 16))
@@ -63,7 +68,8 @@ def _attenuate(sweep: Sweep, scratch: _Scratch, row: int, _k: int) -> tuple[Lane
 @inline
 def _explain(sweep: Sweep, scratch: _Scratch, path: Record) -> None:
     """The reflections in a train's side count among the others."""
-    powers, terms = scratch.powers, path.terms
+    powers = scratch.powers
+    terms = path.terms
     own = weather.decibels(load(powers, (len(powers) - 1, 0)))
     aimed = weather.decibels(load(powers, (trains.AIMED, 0))) - own
     with_body = weather.decibels(load(powers, (trains.WITH_BODY, 0))) - own

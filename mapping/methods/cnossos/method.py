@@ -10,8 +10,8 @@ from mapping.methods.cnossos.points import add_year, trace
 from mapping.methods.cnossos.weather import weather_table
 from mapping.methods.model import Lines, Method, Sections
 from mapping.paths.model import Rays
-from mapping.paths.section import path_record
-from mapping.paths.sweep import Fineness
+from mapping.paths.sections.section import path_record
+from mapping.paths.sweep.sweep import Fineness
 
 _CLIMATES = list(product(range(-20, 51, 5), range(10, 101, 10)))
 """All that `[weather]` allows."""

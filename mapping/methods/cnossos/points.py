@@ -7,6 +7,7 @@ import numpy as np
 
 from mapping.acoustics.decibels import DECIBELS
 from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.kernel.arrays import Floats, Record, Records, Singles
 from mapping.kernel.jit import entry, inline, step
 from mapping.kernel.lanes import Lanes, exp, lane, load, single, store, total
 from mapping.methods.cnossos import formulas, weather
@@ -18,14 +19,14 @@ from mapping.methods.cnossos.boundary import (
     round_the_side,
 )
 from mapping.methods.year import Shares, Year
-from mapping.paths import receiver_index, sampling
-from mapping.paths.arcs import rise
-from mapping.paths.model import MAX_ORDER, TERMS, Batch, Floats, Geometry, Record, Records, Results, Singles
-from mapping.paths.section import GROUND, Section, cut_section, new_section
-from mapping.paths.sides import Sides, find_pierced, go_round, new_sides
-from mapping.paths.site import Outlines, Site
-from mapping.paths.trace import Job, tracer
-from mapping.paths.workspace import Workspace
+from mapping.paths.beams import receiver_index, sampling
+from mapping.paths.beams.trace import Job, tracer
+from mapping.paths.beams.workspace import Workspace
+from mapping.paths.model import MAX_ORDER, TERMS, Batch, Geometry, Results
+from mapping.paths.sections.arcs import rise
+from mapping.paths.sections.section import ON_GROUND, Section, cut_section, new_section
+from mapping.paths.sections.sides import Sides, find_pierced, go_round, new_sides
+from mapping.paths.sections.site import Outlines, Site
 
 _DIRECTIVITY = TERMS.index("directivity")
 
@@ -77,7 +78,8 @@ def _add(
     tally: _Tally, factors: Singles, emitter: Record, receiver: Record, route: Floats, path: _Path
 ) -> None:
     """`route` runs from after the receiver to the source."""
-    results, turns = tally.results, len(route) - 1
+    results = tally.results
+    turns = len(route) - 1
     towards = (route[turns - 1, 0], route[turns - 1, 1]) if turns else (receiver.x, receiver.y)
     directivity = _directivity(tally.directivities, emitter, towards)
     power = load(emitter.power, (0,)) * exp(directivity * (1 / DECIBELS)) * path.weight
@@ -101,7 +103,10 @@ def _add(
 @inline
 def _clears_the_terrain(points: Records, end: Record, elevation: float) -> bool:
     for point in points[1 : end.count]:
-        if point.kind == GROUND and rise((0.0, elevation), (point.at, point.z), (end.at, end.source)) > 1e-6:
+        if (
+            point.kind == ON_GROUND
+            and rise((0.0, elevation), (point.at, point.z), (end.at, end.source)) > 1e-6
+        ):
             return False
     return True
 
@@ -113,7 +118,8 @@ def _detour(corners: Floats, count: int, slope: float) -> tuple[float, float]:
     for leg in range(count + 1):
         along, across = corners[leg + 1, 0] - corners[leg, 0], corners[leg + 1, 1] - corners[leg, 1]
         run = sqrt(along * along * (1.0 + slope * slope) + across * across)
-        length, between = length + run, between + run * (0 < leg < count)
+        length = length + run
+        between = between + run * (0 < leg < count)
     return length, between
 
 
@@ -121,11 +127,10 @@ def _detour(corners: Floats, count: int, slope: float) -> tuple[float, float]:
 def _add_sides(scratch: _Scratch, emitter: Record, row: int, g_source: float, direct: _Path) -> None:
     """The bent ray may pierce fewer obstacles than the straight one. Each condition then has its own ways."""
     site, outlines, receivers, section, boundary, sides, _, tally = scratch
-    receiver, distance = receivers[row], direct.course[0]
-    here, there = (
-        (receiver.x, receiver.y, receiver.terrain + receiver.height[0]),
-        (emitter.x, emitter.y, emitter.z),
-    )
+    receiver = receivers[row]
+    distance = direct.course[0]
+    here = (receiver.x, receiver.y, receiver.terrain + receiver.height[0])
+    there = (emitter.x, emitter.y, emitter.z)
     plane = hypot(there[0] - here[0], there[1] - here[1]), there[2], here[2]
     straight = find_pierced(outlines, sides, here, there, 0.0)
     bent = find_pierced(outlines, sides, here, there, formulas.ray_bend(distance)) if straight else 0
@@ -151,10 +156,13 @@ def _add_sides(scratch: _Scratch, emitter: Record, row: int, g_source: float, di
 def _hear(scratch: _Scratch, emitter: Record, row: int, pair: int, weight: float, order: int) -> None:
     """The path along `scratch.route`."""
     site, _, receivers, section, boundary, _, whole_route, tally = scratch
-    route, receiver, end = whole_route[: order + 1], receivers[row], section.end[0]
+    route = whole_route[: order + 1]
+    receiver = receivers[row]
+    end = section.end[0]
     if not cut_section(site, section, receivers, row, route, emitter.z, order > 0):
         return
-    elevation, g_source = receiver.terrain + receiver.height[0], 0.0 if end.on_roof else emitter.g
+    elevation = receiver.terrain + receiver.height[0]
+    g_source = 0.0 if end.on_roof else emitter.g
     if not over_the_top(section.points, section.walls, end, site.borders, boundary, elevation, g_source):
         return
     distance = distance_of(end, elevation)
@@ -166,10 +174,14 @@ def _hear(scratch: _Scratch, emitter: Record, row: int, pair: int, weight: float
 
 @inline
 def _take_beam(job: Job, scratch: _Scratch, beam: Record, found: int, _number: int) -> None:
-    work, route, order = job.work, scratch.route, np.int64(beam.order)
-    route[order, 0], route[order, 1] = job.emitter.x, job.emitter.y
+    work = job.work
+    route = scratch.route
+    order = np.int64(beam.order)
+    route[order, 0] = job.emitter.x
+    route[order, 1] = job.emitter.y
     for hit in range(found):
-        t, pair = beam.middle + work.hits[receiver_index.SLOPE, hit], job.first_pair + work.hit_spots[hit]
+        t = beam.middle + work.hits[receiver_index.SLOPE, hit]
+        pair = job.first_pair + work.hit_spots[hit]
         for turn in range(order):
             leg = work.chain[order - turn]
             depth = 1.0 / (leg.w0 + leg.w1 * t)
@@ -208,7 +220,8 @@ def trace(
 ) -> int:
     """The paths are numbered here, as the beams know nothing of those round the sides."""
     table, site, outlines, receivers = batch.options
-    section, tally = new_section(site), _Tally(table, batch.directivities, results, np.zeros(1, np.int64))
+    section = new_section(site)
+    tally = _Tally(table, batch.directivities, results, np.zeros(1, np.int64))
     arrays = section, new_boundary(section), new_sides(outlines), np.empty((MAX_ORDER + 1, 2))
     scratch = _Scratch(site, outlines, receivers, *arrays, tally)
     unnoted = results._replace(paths=results.paths[:0])
@@ -220,7 +233,10 @@ def trace(
 def _add_year(starts: Records, heard: Records, energy: Floats, shares: Shares, year: Year) -> None:
     for index in range(len(starts) - 1):
         for pair in range(starts[index], starts[index + 1]):
-            row, weight, lden, added = heard[pair], shares.weight[pair], 0.0, 0.0
+            row = heard[pair]
+            weight = shares.weight[pair]
+            lden = 0.0
+            added = 0.0
             for period in range(3):
                 added = energy[pair, period] * weight * shares.duty[index, period]
                 lden += added * LDEN_WEIGHTS[period]

@@ -14,7 +14,7 @@ from mapping.methods.cnossos.formulas import (
     per_difference,
     retro_diffraction,
 )
-from mapping.paths.arcs import Point, rise, squared
+from mapping.paths.sections.arcs import Point, rise, squared
 
 HALF_GAUGE = 0.7175
 """From the middle of a standard track to a rail, in metres."""
@@ -53,11 +53,14 @@ def body_images(frequency: Lanes, rho: Lanes, height: float, top: Point, receive
     ΔLₙ = 20 lg(S₀R/SₙR) + D₀ − Dₙ + 10n lg ρ − Σ Δretrodif(Sₙ, Pᵢ, R′), with Sₙ at 2n times the barrier's
     distance behind the source, and Pᵢ the images of its top. The source is lower than the top.
     """
-    scale, source = per_difference(frequency, 0.0), (0.0, height)
+    scale = per_difference(frequency, 0.0)
+    source = (0.0, height)
     direct = diffraction_loss(scale, path_difference(source, top, top, receiver, 0.0, 0.0))
-    found, left = frequency * 0.0, direct * squared(source, receiver)
+    found = frequency * 0.0
+    left = direct * squared(source, receiver)
     for n in range(1, IMAGES + 1):
-        image, left = (-2.0 * n * top[0], height), left * rho
+        image = (-2.0 * n * top[0], height)
+        left = left * rho
         raised = (
             receiver[0],
             maximum(receiver[1], height + (top[1] - height) * (receiver[0] - image[0]) / (top[0] - image[0])),

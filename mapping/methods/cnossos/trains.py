@@ -6,12 +6,12 @@ import numpy as np
 
 from mapping.acoustics.bands import BANDS
 from mapping.acoustics.decibels import DECIBELS
+from mapping.kernel.arrays import Floats, Record, Records, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, exp, load, maximum, single, store, where
 from mapping.methods.cnossos import rail_formulas as rail
-from mapping.paths.model import Floats, Record, Records, Singles
 
-_OTHER, _THIRDS, _SIDED, GROUND, _IS_UPPER, NUMBERS = 0, 24, 96, 120, 121, 128
+_OTHER, _THIRDS, _SIDED, SOURCE_G, _IS_UPPER, NUMBERS = 0, 24, 96, 120, 121, 128
 """The places within a row of `LineSources.spectra`, and its length. A road's has only the first part."""
 
 AIMED, WITH_BODY = 0, 3
@@ -33,8 +33,8 @@ def spectra_of(thirds: Floats, sided: Floats, other: Floats, ground: Floats, is_
     thirds, sided, other = (one.reshape(len(one), 3, 8, 3) for one in (thirds, sided, other))
     table[:, _OTHER:_THIRDS] = other.sum(axis=3).reshape(-1, 24)
     table[:, _THIRDS:_SIDED] = thirds.swapaxes(2, 3).reshape(-1, 72)
-    table[:, _SIDED:GROUND] = (sided.sum(axis=3) / np.maximum(thirds.sum(axis=3), 1e-30)).reshape(-1, 24)
-    table[:, GROUND], table[:, _IS_UPPER] = ground, is_upper
+    table[:, _SIDED:SOURCE_G] = (sided.sum(axis=3) / np.maximum(thirds.sum(axis=3), 1e-30)).reshape(-1, 24)
+    table[:, SOURCE_G], table[:, _IS_UPPER] = ground, is_upper
     return table
 
 
@@ -53,11 +53,14 @@ def day_power(spectra: Singles, row: int) -> Lanes:
 @inline
 def _first_leg(points: Records, end: Record, receiver: float) -> float:
     """sin ψ of the straight ray to the first edge, or else to the receiver."""
-    rise, run, crest = receiver - end.source, maximum(end.at, 1e-3), end.crest
+    rise = receiver - end.source
+    run = maximum(end.at, 1e-3)
+    crest = end.crest
     while crest >= 0:
         point = points[np.uint64(crest)]
         if (point.z - end.source) * run > rise * (end.at - point.at):
-            rise, run = point.z - end.source, maximum(end.at - point.at, 1e-3)
+            rise = point.z - end.source
+            run = maximum(end.at - point.at, 1e-3)
         crest = point.before
     return rise / sqrt(rise * rise + run * run)
 
@@ -67,19 +70,18 @@ def _images(borders: Records, end: Record, line: Record, sine: float, receiver: 
     """What the reflections between the train and the screen beside it add, as a share of the power."""
     if end.wall < 0:
         return single(0.0)
-    screen, head = borders[np.uint64(end.wall)], end.source - line.height
+    screen = borders[np.uint64(end.wall)]
+    head = end.source - line.height
     top = maximum((end.at - end.wall_at) * sine - rail.HALF_GAUGE, _NEAREST_BARRIER), end.wall_top - head
     if not screen.two_sided or top[0] > rail.FURTHEST_BARRIER * top[1] or top[1] <= line.height:
         return single(0.0)
-    dx, dy, along_x, along_y = (
-        screen.x1 - screen.x0,
-        screen.y1 - screen.y0,
-        line.x1 - line.x0,
-        line.y1 - line.y0,
-    )
+    dx, dy = screen.x1 - screen.x0, screen.y1 - screen.y0
+    along_x = line.x1 - line.x0
+    along_y = line.y1 - line.y0
     if abs(dx * along_x + dy * along_y) < _PARALLEL * hypot(dx, dy) * hypot(along_x, along_y):
         return single(0.0)
-    rho, beyond = load(screen.rho, (0,)), (top[0] + maximum(end.wall_at * sine, 1e-3), receiver - head)
+    rho = load(screen.rho, (0,))
+    beyond = (top[0] + maximum(end.wall_at * sine, 1e-3), receiver - head)
     rho = where(rho > rail.LEAST_RHO - 1e-6, rho, 0.0)
     return rail.body_images(single(BANDS), rho, np.float64(line.height), top, beyond)
 
@@ -97,10 +99,13 @@ def aim(
 ) -> None:
     """Fill in the powers along the section's path, to a receiver at this elevation."""
     dx, dy = line.x1 - line.x0, line.y1 - line.y0
-    across, up = abs(end.dx * dy - end.dy * dx) / sqrt(dx * dx + dy * dy), _first_leg(points, end, receiver)
-    in_plan, other = rail.horizontal(across), 1.0
+    across = abs(end.dx * dy - end.dy * dx) / sqrt(dx * dx + dy * dy)
+    up = _first_leg(points, end, receiver)
+    in_plan = rail.horizontal(across)
+    other = 1.0
     if spectra[row, _IS_UPPER]:
-        other, up = in_plan * rail.aerodynamic_vertical(up), 0.0
+        other = in_plan * rail.aerodynamic_vertical(up)
+        up = 0.0
     factors = single(1.0), single(1.0), single(1.0)
     if up > 0.0:
         factors = (

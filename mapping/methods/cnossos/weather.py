@@ -5,11 +5,12 @@ from math import atan2, floor, pi
 import numpy as np
 
 from mapping.acoustics.decibels import DECIBELS
+from mapping.kernel.arrays import Record, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, load, log, maximum, store, where
 from mapping.methods.cnossos import formulas
-from mapping.methods.cnossos.boundary import FAVOURABLE, GROUND, HOMOGENEOUS, REFLECTION
-from mapping.paths.model import TERMS, Record, Singles
+from mapping.methods.cnossos.boundary import FAVOURABLE, GROUND_EFFECT, HOMOGENEOUS, REFLECTION
+from mapping.paths.model import TERMS
 from mapping.project import Project
 
 _DIRECTIVITY, _DISTANCE, _AIR, _REFLECTION, _SCREENING, _GROUND = (
@@ -65,7 +66,7 @@ def _mixed(table: Singles, factors: Singles, period: int, course: Course, last: 
 def transfer(table: Singles, factors: Singles, period: int, course: Course) -> Lanes:
     """The energy at the receiver for each unit of the source's power."""
     spread = formulas.air(load(table, (period, 0)), course[1]) * formulas.divergence(course[0])
-    return spread * _mixed(table, factors, period, course, GROUND)
+    return spread * _mixed(table, factors, period, course, GROUND_EFFECT)
 
 
 @inline
@@ -76,7 +77,8 @@ def decibels(factor: Lanes) -> Lanes:
 @step
 def explain(path: Record, table: Singles, factors: Singles, course: Course) -> None:
     """Fill in the terms after the directivity. Each is what it changes in the long-term level of the day."""
-    terms, air = path.terms, load(table, (0, 0)) * (course[1] * -1e-3)
+    terms = path.terms
+    air = load(table, (0, 0)) * (course[1] * -1e-3)
     store(terms, (_DISTANCE, 0), decibels(air * 0.0 + formulas.divergence(course[0])))
     store(terms, (_AIR, 0), air)
     before = air * 0.0
@@ -86,6 +88,6 @@ def explain(path: Record, table: Singles, factors: Singles, course: Course) -> N
         before = so_far
     common = load(terms, (_DIRECTIVITY, 0)) + load(terms, (_DISTANCE, 0)) + air
     for condition in range(2):
-        own = _product(factors, condition, GROUND)
+        own = _product(factors, condition, GROUND_EFFECT)
         store(path.conditions, (condition, 0), where(own > 0.0, common + decibels(own), np.nan))
     path.exists = 1

@@ -1,7 +1,7 @@
 """What the delivery's PDF says of the method, in Danish."""
 
 from mapping.inputs.model import Layers
-from mapping.methods.model import Description
+from mapping.methods.model import MethodText
 from mapping.project import Project
 
 _SUMMARY = (
@@ -46,8 +46,9 @@ _RAILWAYS = (
 )
 
 
-def describe(project: Project, layers: Layers) -> Description:
-    reach, weather = project.map.max_distance, "M8, M13, M18 og M24"
+def describe(project: Project, layers: Layers) -> MethodText:
+    reach = project.map.max_distance
+    weather = "M8, M13, M18 og M24"
     if len(layers.dense_towns):
         area = f"{layers.dense_towns.union_all().area / 1e6:.2f}".replace(".", ",")
         weather += f"; kun M13 for beregningspunkter i tæt by ({area} km²)"
@@ -62,4 +63,4 @@ def describe(project: Project, layers: Layers) -> Description:
         readings.append(_RAILWAYS)
     if len(layers.vegetation) or len(layers.scattering):
         readings.append("Lagene med beplantning og spredning er ikke brugt.")
-    return Description(_SUMMARY, parameters, [], _CHECKED, readings)
+    return MethodText(_SUMMARY, parameters, [], _CHECKED, readings)

@@ -20,7 +20,8 @@ _LARGE = 200.0
 def _fit(x: Any, values: Any, upper: int, lower: int, parts: tuple[complex, ...]) -> list[tuple[float, ...]]:
     """A numerator for each of the `parts` of the values, and the denominator that they share."""
     numerators = np.hstack([part * np.vander(x, upper + 1) for part in parts])
-    powers, weights = np.vander(x, lower + 1), (1 + np.abs(x)) ** -lower
+    powers = np.vander(x, lower + 1)
+    weights = (1 + np.abs(x)) ** -lower
     for _ in range(4):  # each round weighs the errors by the last one's denominator
         rows = (
             np.c_[numerators, -values[:, None] * powers[:, :-1], values] * (weights / np.abs(values))[:, None]
@@ -57,7 +58,9 @@ def over(a: Complex, b: Complex) -> Complex:
 @formula
 def _at(coefficients: tuple[float, ...], z: Complex) -> Complex:
     """A polynomial with real coefficients."""
-    twice, size, one, other = 2.0 * z[0], squared(z), z[0] * 0.0, z[0] * 0.0
+    twice = 2.0 * z[0]
+    size = squared(z)
+    one, other = z[0] * 0.0, z[0] * 0.0
     for coefficient in coefficients:
         one, other = other + twice * one, coefficient - size * one
     return one * z[0] + other, one * z[1]

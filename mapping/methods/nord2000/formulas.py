@@ -55,7 +55,8 @@ def impedance(f: Number, sigma: Number) -> Number:
 
 def incoherent_reflection(z: Number) -> Number:
     """Ri², the energy that ground of this impedance reflects at random incidence (75–76)."""
-    x, y, m = z.real, z.imag, abs(z) ** 2
+    x, y = z.real, z.imag
+    m = abs(z) ** 2
     inner = 1 - x / m * np.log((1 + x) ** 2 + y * y) + (x * x - y * y) / (m * y) * np.arctan(y / (1 + x))
     return 1 - 8 * x / m * inner
 
@@ -69,7 +70,8 @@ def plane_reflection(admittance: Complex, sine: Number) -> Complex:
 @formula
 def spherical_reflection(admittance: Complex, sine: Number, phase: Number) -> Complex:
     """Q = Rp + (1 − Rp)(1 + i√π ρ w(ρ)), with ρ = ½(1 + i)√(ωτ)(sin ψ + 1/Z) and `phase` = ωτ (58, 60)."""
-    plane, root = plane_reflection(admittance, sine), 0.5 * sqrt(phase)
+    plane = plane_reflection(admittance, sine)
+    root = 0.5 * sqrt(phase)
     loss = boundary_loss(times((root, root), (sine + admittance[0], admittance[1])))
     rest = times((1.0 - plane[0], -plane[1]), loss)
     return plane[0] + rest[0], plane[1] + rest[1]
@@ -80,7 +82,8 @@ def linear_speed(a: float, b: float, z0: float, h1: Number, h2: Number) -> tuple
     """Of c(z) = C + a ln(z/z₀ + 1) + bz between two heights: the gradient, the mean less C, and the middle
     height (15–21)."""
     h1, h2 = maximum(h1, 5.0 * z0), maximum(h2, 5.0 * z0)
-    middle, span = (h1 + h2) * 0.5, maximum(abs(h1 - h2), 0.01)
+    middle = (h1 + h2) * 0.5
+    span = maximum(abs(h1 - h2), 0.01)
     low, high = middle + z0 - span * 0.5, middle + z0 + span * 0.5
     slope = log(high / low) / span
     return a * slope + b, a * (log(high * (1.0 / z0)) + low * slope - 1.0) + b * middle, middle
@@ -145,7 +148,8 @@ def ellipse(a: float, b: float, cosine: float, sine: float, delta: Number) -> tu
     """How far back and ahead the ellipse of extra path δ lies from a point that is a and b from the two ends,
     at this angle to the ray (339)."""
     e = delta * (2.0 * (a + b) + delta)
-    m, k = e + ((a + b) * sine) ** 2, e * ((a - b) * cosine)
+    m = e + ((a + b) * sine) ** 2
+    k = e * ((a - b) * cosine)
     rest = e * (e + 4.0 * a * b)
     longer = sqrt(k * k + m * rest) + abs(k)
     long, short = longer / (2.0 * m), rest / (2.0 * longer)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import (
     Lanes,
@@ -27,12 +28,11 @@ from mapping.kernel.lanes import (
 from mapping.methods.nord2000 import formulas
 from mapping.methods.nord2000.faddeeva import Complex, on_diagonal, squared, times
 from mapping.methods.nord2000.formulas import ramp
-from mapping.paths.model import Record
 
 _HARD_FROM = 10_000.0
 
 
-class Rays(NamedTuple):
+class RayPair(NamedTuple):
     direct: Lanes
     reflected: Lanes
     """Their lengths."""
@@ -44,7 +44,7 @@ class Rays(NamedTuple):
 
 
 class Pair(NamedTuple):
-    rays: Rays
+    rays: RayPair
     q: Complex
     """The reflection factor, with the delay's phase."""
     coherence: Lanes
@@ -83,7 +83,8 @@ def bending(air: Record, h1: float, h2: float) -> tuple[float, float]:
 @step
 def leg(air: Record, d: float, z1: float, z2: float, h1: float, h2: float) -> tuple[float, float, float]:
     """The length, time and bend of a ray between two heights z, in the weather between two others."""
-    (xi, c0), d = bending(air, h1, h2), max(abs(d), 0.01)
+    xi, c0 = bending(air, h1, h2)
+    d = max(abs(d), 0.01)
     if xi == 0.0:
         length = sqrt(d * d + (z2 - z1) ** 2)
         return length, length / c0, 0.0
@@ -103,7 +104,8 @@ def _phase_frequency(phases: Lanes, start: int, before: Lanes, angle: float) -> 
         slope = (lane(phases, 2) - lane(phases, 1)) / (10**4 - 10**3.9)
         return log10(min(1e4 + (angle - lane(phases, 2)) / slope, 1e5)) if slope > 0.0 else 5.0
     band = first_bit(reached)
-    over, under = lane(phases, band), lane(phases, band - 1) if band else lane(before, 7)
+    over = lane(phases, band)
+    under = lane(phases, band - 1) if band else lane(before, 7)
     return (
         1.3 + 0.1 * (start + band + (angle - under) / (over - under)) if start + band else 1.4 * angle / over
     )
@@ -117,7 +119,10 @@ def phase_frequencies(
     d, h1, h2 = sizes
     reflected = sqrt(d * d + (h1 + h2) ** 2)
     delay = 4.0 * h1 * h2 / ((reflected + sqrt(d * d + (h1 - h2) ** 2)) * speed)
-    sine, first, second, before = (h1 + h2) / reflected, np.inf, np.inf, single(0.0)
+    sine = (h1 + h2) / reflected
+    first = np.inf
+    second = np.inf
+    before = single(0.0)
     for start in range(0, 32, 8):
         admittance = (
             load(bands.all_conductance, (ground, start)),
@@ -127,7 +132,8 @@ def phase_frequencies(
         phases = turn + load(bands.all_omega, (start,)) * delay
         if first == np.inf:
             first = _phase_frequency(phases, start, before, low)
-        second, before = _phase_frequency(phases, start, before, high), phases
+        second = _phase_frequency(phases, start, before, high)
+        before = phases
         if second < np.inf:
             break
     return min(first, second), second
@@ -136,14 +142,18 @@ def phase_frequencies(
 @inline
 def _share_of_bending(bands: Record, air: Record, d: float, h1: Lanes, h2: Lanes, ground: int) -> Lanes:
     """Over soft ground the low bands are bent less (23–27)."""
-    h1, h2, share, left = maximum(h1, 0.5), maximum(h2, 0.5), single(1.0), 255
+    h1 = maximum(h1, 0.5)
+    h2 = maximum(h2, 0.5)
+    share = single(1.0)
+    left = 255
     if bands.sigma[ground] >= _HARD_FROM:
         return share
     lowered = log10(1.0 - 0.3 * ramp(air.a * log(10.0 / air.z0 + 1.0) + 10.0 * air.b, 1.0, 5.0))
     while left:
         sizes = min(d, 400.0), np.float64(lane(h1, first_bit(left))), np.float64(lane(h2, first_bit(left)))
         low, high = phase_frequencies(bands, air.speed, sizes, ground, pi, 2 * pi)
-        low, same = low + lowered, (h1 == sizes[1]) & (h2 == sizes[2])
+        low = low + lowered
+        same = (h1 == sizes[1]) & (h2 == sizes[2])
         share = where(same, ramp(read(bands.lg), low, max((low + high) * 0.5, low + log10(1.25))), share)
         left &= (left - 1) & ~bits(same)
     return share
@@ -152,8 +162,11 @@ def _share_of_bending(bands: Record, air: Record, d: float, h1: Lanes, h2: Lanes
 @inline
 def _delay(d: float, y: Lanes, low: Lanes, high: Lanes, xi: Lanes) -> Lanes:
     """c₀Δτ. The three times are asinh's, and are subtracted by its addition formula to keep the digits."""
-    y, low, high, bent = double(y), double(low), double(high), double(xi)
-    one, other, k = 1.0 / (1.0 + bent * low), 1.0 / (1.0 + bent * high), bent * bent * 0.25
+    y = double(y)
+    low, high = double(low), double(high)
+    bent = double(xi)
+    one, other = 1.0 / (1.0 + bent * low), 1.0 / (1.0 + bent * high)
+    k = bent * bent * 0.25
     near, far = (y * y + low * low) * one, ((d - y) * (d - y) + high * high) * other
     direct = (d * d + (high - low) * (high - low)) * one * other
     both = sqrt(near * (1.0 + k * far)) + sqrt(far * (1.0 + k * near))
@@ -162,14 +175,17 @@ def _delay(d: float, y: Lanes, low: Lanes, high: Lanes, xi: Lanes) -> Lanes:
 
 
 @step
-def _bent_rays(d: float, h1: Lanes, h2: Lanes, xi: Lanes, c0: Lanes) -> Rays:
-    direct, time = formulas.arc(d, h1, h2, xi)[0], formulas.travel_time(d, h1, h2, xi, c0)
-    is_dark, low, high = formulas.is_in_shadow(d, h1, h2, xi), minimum(h1, h2), maximum(h1, h2)
+def _bent_rays(d: float, h1: Lanes, h2: Lanes, xi: Lanes, c0: Lanes) -> RayPair:
+    direct = formulas.arc(d, h1, h2, xi)[0]
+    time = formulas.travel_time(d, h1, h2, xi, c0)
+    is_dark = formulas.is_in_shadow(d, h1, h2, xi)
+    low, high = minimum(h1, h2), maximum(h1, h2)
     xi = where(is_dark, 0.0, xi)
     y, tangent = formulas.reflection_point(d, low, high, xi)
     reflected = formulas.arc(y, 0.0, low, xi)[0] + formulas.arc(d - y, 0.0, high, xi)[0]
-    delay, sine = _delay(d, y, low, high, xi) / c0, tangent / sqrt(1.0 + tangent * tangent)
-    return Rays(
+    delay = _delay(d, y, low, high, xi) / c0
+    sine = tangent / sqrt(1.0 + tangent * tangent)
+    return RayPair(
         direct, where(is_dark, direct, reflected), time, where(is_dark, 0.0, delay), where(is_dark, 0.0, sine)
     )
 
@@ -177,11 +193,13 @@ def _bent_rays(d: float, h1: Lanes, h2: Lanes, xi: Lanes, c0: Lanes) -> Rays:
 @step
 def _shadow(bands: Record, d: float, h1: Lanes, h2: Lanes, xi: Lanes, c0: Lanes) -> Lanes:
     """The ground that rises into the ray is a wedge whose faces do not reflect (384–387)."""
-    x, k = d / (1.0 + sqrt(h2 / h1)), xi * minimum((read(bands.lg) - log10(20.0)) * 0.5, 1.0)
+    x = d / (1.0 + sqrt(h2 / h1))
+    k = xi * minimum((read(bands.lg) - log10(20.0)) * 0.5, 1.0)
     b = (h1 * (2.0 + k * h1) * (d - x) + h2 * (2.0 + k * h2) * x) * (1.0 / d) + k * x * (d - x)
     depth = maximum(-b / (1.0 + sqrt(maximum(1.0 + k * b, 0.0))), 0.0)
     one, other = sqrt(x * x + depth * depth), sqrt((d - x) * (d - x) + depth * depth)
-    angle, length = arctan2(depth * d, x * (d - x) - depth * depth), one + other
+    angle = arctan2(depth * d, x * (d - x) - depth * depth)
+    length = one + other
     nu = pi / (pi + angle)
     sine, cosine = sin_cos(0.5 * nu * angle)
     norm = sqrt(nu * nu + (2.0 * one * other / (length * length) + 0.5) * sine * sine)
@@ -192,16 +210,19 @@ def _shadow(bands: Record, d: float, h1: Lanes, h2: Lanes, xi: Lanes, c0: Lanes)
 
 @step
 def pair(bands: Record, air: Record, d: float, h1: Lanes, h2: Lanes, ground: int) -> Pair:
-    shadow, coherence, mean = single(0.0), single(1.0), single(air.speed)
+    shadow = single(0.0)
+    coherence = single(1.0)
+    mean = single(air.speed)
     if air.is_still:
         direct, reflected = sqrt(d * d + (h1 - h2) * (h1 - h2)), sqrt(d * d + (h1 + h2) * (h1 + h2))
         delay = 4.0 * h1 * h2 / ((direct + reflected) * air.speed)
-        rays = Rays(direct, reflected, direct * (1.0 / air.speed), delay, (h1 + h2) / reflected)
+        rays = RayPair(direct, reflected, direct * (1.0 / air.speed), delay, (h1 + h2) / reflected)
     else:
         share = _share_of_bending(bands, air, d, h1, h2, ground)
         gradient, excess, middle = formulas.linear_speed(air.a, air.b, air.z0, h1, h2)
         xi, c0 = formulas.refraction(gradient * share, excess, middle, air.speed)
-        rays, mean = _bent_rays(d, h1, h2, xi, c0), mean + excess
+        rays = _bent_rays(d, h1, h2, xi, c0)
+        mean = mean + excess
         xi, c0 = formulas.refraction(gradient, excess, middle, air.speed)
         is_dark = formulas.is_in_shadow(d, h1, h2, xi)
         if any_of(is_dark):
@@ -223,7 +244,8 @@ def pair(bands: Record, air: Record, d: float, h1: Lanes, h2: Lanes, ground: int
 def one_ground(bands: Record, air: Record, d: float, h1: Lanes, h2: Lanes, ground: int) -> Lanes:
     """ΔL₁ (120)."""
     rays, q, coherence, shadow = pair(bands, air, d, h1, h2, ground)
-    k, ratio = coherence * formulas.band_coherence(read(bands.f), rays.delay), rays.direct / rays.reflected
+    k = coherence * formulas.band_coherence(read(bands.f), rays.delay)
+    ratio = rays.direct / rays.reflected
     rest = (1.0 - k * k) * load(bands.incoherent, (ground, 0)) * ratio * ratio
     return formulas.decibels(squared((1.0 + k * ratio * q[0], k * ratio * q[1])) + rest) + shadow
 
@@ -232,10 +254,12 @@ def one_ground(bands: Record, air: Record, d: float, h1: Lanes, h2: Lanes, groun
 def zone(d: float, h1: float, h2: float, xi: float, delta: Lanes) -> Zone:
     xi = max(xi, -0.5 / max(h1, h2)) if xi < 0.0 else xi
     if xi == 0.0:
-        x, tangent = d * h1 / (h1 + h2), (h1 + h2) / d
+        x = d * h1 / (h1 + h2)
+        tangent = (h1 + h2) / d
         a, b = x * sqrt(1.0 + tangent * tangent), (d - x) * sqrt(1.0 + tangent * tangent)
     elif xi < 0.0 and formulas.is_in_shadow(d, h1, h2, xi):
-        x, tangent = d / (1.0 + sqrt(h2 / h1)), 0.0
+        x = d / (1.0 + sqrt(h2 / h1))
+        tangent = 0.0
         a, b = x, d - x
     else:
         x, tangent = formulas.reflection_point(d, min(h1, h2), max(h1, h2), xi)

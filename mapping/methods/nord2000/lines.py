@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapping.acoustics.bands import THIRDS_BY_OCTAVE
+from mapping.kernel.arrays import Record, Records, Singles
 from mapping.kernel.jit import entry, inline, step
 from mapping.kernel.lanes import (
     NUMBERS,
@@ -32,8 +33,8 @@ from mapping.methods.nord2000.scratch import Scratch, new_scratch
 from mapping.methods.nord2000.tables import band_tables
 from mapping.methods.nord2000.terrain import terrain_effect
 from mapping.methods.nord2000.walls import reflections
-from mapping.paths.model import TERMS, Record, Records, Singles
-from mapping.paths.sweep import Sweep, sweeper
+from mapping.paths.model import TERMS
+from mapping.paths.sweep.sweep import Sweep, sweeper
 
 SHORT_CUTS = {"least": 0.02, "alike": 0.2}
 """For a drawn level, as in `tables.AIR`."""
@@ -46,7 +47,8 @@ _STRIDES = 0.7548776662466927, 0.5698402909980532
 _NEAR_GAINS, _FAR_GAINS, _FAR = (1.0, 1.0, 1.0, 1.0), (0.15, 0.4, 1.0, 2.5), 60.0
 """What each class is guessed to bring, close by and far off. It decides only how often it is drawn."""
 
-_LEAST_DECK, _LONGEST_DECK = 0.05, 100.0
+_LEAST_DECK = 0.05
+_LONGEST_DECK = 100.0
 _STAGES = tuple(
     TERMS.index(name) for name in ("directivity", "distance", "air", "reflection", "screening", "ground")
 )
@@ -103,10 +105,18 @@ def _add_level(
     sweep: Sweep, work: _Work, path: _Path, which: tuple[int, int, int], weight: float, is_drawn: bool
 ) -> None:
     """Of one height, class and row of bands. A drawn first row also stands for the bands under it."""
-    (height, kind, row), tables, section, profile = which, work.tables, sweep.section, work.scratch.profile[0]
-    spectra, first, end = sweep.site.spectra, height * sources.NUMBERS, section.end[0]
-    bands, air, bearings = tables.bands[row], tables.airs[kind + _CLASSES * is_drawn], work.bearings[0]
-    end.source, walls = path.road + spectra[path.line, first + sources.HEIGHT], single(1.0)
+    height, kind, row = which
+    tables = work.tables
+    section = sweep.section
+    profile = work.scratch.profile[0]
+    spectra = sweep.site.spectra
+    first = height * sources.NUMBERS
+    end = section.end[0]
+    bands = tables.bands[row]
+    air = tables.airs[kind + _CLASSES * is_drawn]
+    bearings = work.bearings[0]
+    end.source = path.road + spectra[path.line, first + sources.HEIGHT]
+    walls = single(1.0)
     if end.order:
         walls = reflections(bands, air, section.points, section.walls, end, sweep.site.borders, path.receiver)
         if not any_of(walls > 0.0):
@@ -123,12 +133,11 @@ def _add_level(
     aimed = sources.directivity(
         (k[0], k[1], k[2], load(table, (pattern, row, 3, 0))), pattern, path.in_plan, sine
     )
-    spread, terrain = 1.0 / (4.0 * pi * profile.distance**2), terrain_effect(bands, air, work.scratch)
+    spread = 1.0 / (4.0 * pi * profile.distance**2)
+    terrain = terrain_effect(bands, air, work.scratch)
     for period in range(3):
-        place, climate = (
-            first + (period * _ROWS + row) * 8,
-            weather.mean_of(tables.classes, bearings, period, 0),
-        )
+        place = first + (period * _ROWS + row) * 8
+        climate = weather.mean_of(tables.classes, bearings, period, 0)
         power = load(spectra, (path.line, place + sources.POWER))
         if is_drawn & (row == 0):
             power += _in_first(load(spectra, (path.line, place + sources.POWER + (_ROWS - 1) * 8)))
@@ -149,28 +158,34 @@ def _add_level(
 @inline
 def _pick(shares: Lanes, draw: float) -> int:
     """Of four shares that sum to 1."""
-    one, two = lane(shares, 0), lane(shares, 0) + lane(shares, 1)
+    one = lane(shares, 0)
+    two = lane(shares, 0) + lane(shares, 1)
     return (draw >= one) + (draw >= two) + ((draw >= two + lane(shares, 2)) & (lane(shares, 3) > 0.0))
 
 
 @inline
 def _draw(sweep: Sweep, path: _Path, chances: Lanes, number: int) -> tuple[tuple[int, int, int], float]:
     """A height, a class and a row, with their chance. Neighbouring rays draw unlike ones."""
-    spectra, end = sweep.site.spectra, sweep.section.end[0]
+    spectra = sweep.site.spectra
+    end = sweep.section.end[0]
     number += 101 * floor(2.0 * log2(end.at + 1.0)) + 37 * end.order
     one, other = number * _STRIDES[0] % 1.0, number * _STRIDES[1] % 1.0
-    height, share, kind = 0, 1.0, _pick(chances, other)
+    height = 0
+    share = 1.0
+    kind = _pick(chances, other)
     for candidate in range(spectra.shape[1] // sources.NUMBERS):
         own = np.float64(spectra[path.line, candidate * sources.NUMBERS + sources.SHARE])
         if (one >= 0.0) & (own > 0.0):
-            height, share = candidate, own
+            height = candidate
+            share = own
         one -= own
     return (height, kind, number % 3), share * lane(chances, kind) / 3.0
 
 
 @step
 def _add_levels(sweep: Sweep, work: _Work, path: _Path) -> None:
-    gauge, spectra = sweep.guide.gauge[0], sweep.site.spectra
+    gauge = sweep.guide.gauge[0]
+    spectra = sweep.site.spectra
     shares = weather.mean_of(work.tables.classes, work.bearings[0], 2, 0) + weather.mean_of(
         work.tables.classes, work.bearings[0], 0, 0
     )
@@ -181,7 +196,8 @@ def _add_levels(sweep: Sweep, work: _Work, path: _Path) -> None:
     draws = int(gauge.grains * sweep.fan.draws) + 1
     is_drawn = draws <= _MOST_DRAWS
     for number in range(draws if is_drawn else spectra.shape[1] // sources.NUMBERS * _CLASSES * _ROWS):
-        which, weight = (number // (_CLASSES * _ROWS), number // _ROWS % _CLASSES, number % _ROWS), 1.0
+        which = (number // (_CLASSES * _ROWS), number // _ROWS % _CLASSES, number % _ROWS)
+        weight = 1.0
         if is_drawn:
             which, chance = _draw(
                 sweep, path, chances * (1.0 / total(chances)), gauge.sample * draws + number
@@ -196,9 +212,12 @@ def _add_levels(sweep: Sweep, work: _Work, path: _Path) -> None:
 
 @inline
 def _attenuate(sweep: Sweep, work: _Work, row: int, k: int) -> tuple[Lanes, Lanes, Lanes]:
-    gauge, end, line = sweep.guide.gauge[0], sweep.section.end[0], sweep.site.lines[row]
+    gauge = sweep.guide.gauge[0]
+    end = sweep.section.end[0]
+    line = sweep.site.lines[row]
     dx, dy, road = line.x1 - line.x0, line.y1 - line.y0, end.source - line.height
-    length, profile = sqrt(dx * dx + dy * dy), work.scratch.profile[0]
+    length = sqrt(dx * dx + dy * dy)
+    profile = work.scratch.profile[0]
     if k == 0:
         across = (end.dx * dy - end.dy * dx) / length  # positive if the path leaves to the left
         edge = line.edges[0] - line.left * length if across > 0.0 else line.edges[1] - line.right * length

@@ -7,7 +7,7 @@ from mapping.methods.nord2000 import weather
 from mapping.methods.nord2000.description import describe
 from mapping.methods.nord2000.lines import new_tables, sweep_lines
 from mapping.methods.nord2000.walls import BEYOND
-from mapping.paths.sweep import Fineness
+from mapping.paths.sweep.sweep import Fineness
 
 _FINENESS = {
     "rough": Fineness(1024, 1 / 64, 0.4, 2),

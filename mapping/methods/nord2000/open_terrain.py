@@ -4,6 +4,7 @@ from math import cos, log, log10, pi, sin, sqrt
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import (
     WIDTH,
@@ -28,8 +29,7 @@ from mapping.methods.nord2000.ground import one_ground
 from mapping.methods.nord2000.profile import leftwards, over_base, point, rightwards, seen_along, view
 from mapping.methods.nord2000.tables import MOST_GROUNDS
 from mapping.methods.nord2000.wedge import diffraction, set_faces, set_mirror
-from mapping.paths.arcs import rise
-from mapping.paths.model import Record
+from mapping.paths.sections.arcs import rise
 
 COVERS = np.dtype([(name, "f4", (MOST_GROUNDS, WIDTH)) for name in ("whole", "halves")])
 """Each ground's share of a Fresnel zone, and the mean of its shares of the zone's two halves."""
@@ -43,7 +43,11 @@ _HIGH_BANDS = (8.78, -21.95, 21.76, -10.69, 3.1, 0.0)
 @step
 def _fit_plane(profile: Record) -> None:
     """By least squares over the whole length (316–327)."""
-    length, area, moment, above, furthest = profile.x[profile.last], 0.0, 0.0, 0.0, 0.0
+    length = profile.x[profile.last]
+    area = 0.0
+    moment = 0.0
+    above = 0.0
+    furthest = 0.0
     for index in range(profile.last):
         (x0, z0), (x1, z1) = point(profile, index), point(profile, index + 1)
         area += (x1 - x0) * (z0 + z1) * 0.5
@@ -54,9 +58,13 @@ def _fit_plane(profile: Record) -> None:
         (x0, z0), (x1, z1) = point(profile, index), point(profile, index + 1)
         one, other = z0 - start - slope * x0, z1 - start - slope * x1
         height = max(one + other, 0.0) if one * other >= 0.0 else max(one, other) ** 2 / abs(one - other)
-        above, furthest = above + (x1 - x0) * height * 0.5, max(furthest, abs(one), abs(other))
-    profile.plane_z, profile.plane_slope, profile.has_plane = start, slope, True
-    profile.roughness, profile.off_plane = above / length, furthest
+        above = above + (x1 - x0) * height * 0.5
+        furthest = max(furthest, abs(one), abs(other))
+    profile.plane_z = start
+    profile.plane_slope = slope
+    profile.has_plane = True
+    profile.roughness = above / length
+    profile.off_plane = furthest
 
 
 @inline
@@ -75,18 +83,24 @@ def _high_bands(bands: Record, air: Record, zone: grounds.Zone, softest: int) ->
 @step
 def _flat(bands: Record, air: Record, profile: Record, covers: Record, sizes: Sizes, xi: float) -> Lanes:
     """ΔLflat"""
-    (d, h1, h2), softest, kinds = sizes, 0, 0
+    d, h1, h2 = sizes
+    softest = 0
+    kinds = 0
     for ground in range(MOST_GROUNDS - 1, -1, -1):
         if profile.shares[ground]:
-            softest, kinds = ground, kinds + 1
+            softest = ground
+            kinds = kinds + 1
             store(covers.whole, (ground, 0), single(0.0))
             store(covers.halves, (ground, 0), single(0.0))
     if kinds == 1:
         return one_ground(bands, air, d, single(h1), single(h2), softest)
-    zone, scale = grounds.zone(d, h1, h2, xi, read(bands.wavelength) * 0.25), d / profile.x[profile.last]
-    start, x = 0.0, single(zone.x)
+    zone = grounds.zone(d, h1, h2, xi, read(bands.wavelength) * 0.25)
+    scale = d / profile.x[profile.last]
+    start = 0.0
+    x = single(zone.x)
     for index in range(profile.last):
-        ground, end = profile.ground[index], profile.x[index + 1] * scale
+        ground = profile.ground[index]
+        end = profile.x[index + 1] * scale
         if index + 1 == profile.last or profile.ground[index + 1] != ground:
             halves = 0.5 * (cover(start, end, zone.start, x) + cover(start, end, x, zone.end))
             store(
@@ -96,7 +110,9 @@ def _flat(bands: Record, air: Record, profile: Record, covers: Record, sizes: Si
             )
             store(covers.halves, (ground, 0), load(covers.halves, (ground, 0)) + halves)
             start = end
-    (high, steep), level, summed = _high_bands(bands, air, zone, softest), single(0.0), single(1e-12)
+    high, steep = _high_bands(bands, air, zone, softest)
+    level = single(0.0)
+    summed = single(1e-12)
     for ground in range(MOST_GROUNDS):
         if profile.shares[ground]:
             summed += polynomial(_HIGH_BANDS, load(covers.halves, (ground, 0)))
@@ -113,7 +129,8 @@ def _flat(bands: Record, air: Record, profile: Record, covers: Record, sizes: Si
 @inline
 def _partner(profile: Record, index: int, way: int) -> int:
     """The first segment that way whose line passes under the profile's end, or −1."""
-    end, other = point(profile, 0 if way < 0 else profile.last), index + way
+    end = point(profile, 0 if way < 0 else profile.last)
+    other = index + way
     while 0 <= other < profile.last:
         if rise(point(profile, other), end, point(profile, other + 1)) >= -1e-9 * (
             profile.along[other + 1] - profile.along[other]
@@ -128,14 +145,13 @@ def _ridge(
     bands: Record, air: Record, profile: Record, faces: Record, index: int, way: int, sizes: Sizes
 ) -> Lanes:
     """A segment that one end cannot see is a face of a wedge."""
-    ground, partner = np.int64(profile.ground[index]), _partner(profile, index, way)
+    ground = np.int64(profile.ground[index])
+    partner = _partner(profile, index, way)
     first, second = (min(index, partner), max(index, partner)) if partner >= 0 else (index, index)
-    e1, e2, e3, e4 = (
-        point(profile, first),
-        point(profile, first + 1),
-        point(profile, second),
-        point(profile, second + 1),
-    )
+    e1 = point(profile, first)
+    e2 = point(profile, first + 1)
+    e3 = point(profile, second)
+    e4 = point(profile, second + 1)
     left, right = (e2[1] - e1[1]) / (e2[0] - e1[0]), (e4[1] - e3[1]) / (e4[0] - e3[0])
     x = (e3[1] - e2[1] + left * e2[0] - right * e3[0]) / (left - right)
     top = e3 if x >= e3[0] else e2 if x <= e2[0] else (x, e2[1] + left * (x - e2[0]))
@@ -143,18 +159,17 @@ def _ridge(
     beta = pi - leftwards(top, e1) - face
     if left <= right + 1e-9 or beta <= pi:
         return one_ground(bands, air, sizes[0], single(sizes[1]), single(sizes[2]), ground)
-    source, receiver, height = (
-        profiles.source(profile),
-        profiles.receiver(profile),
-        profiles.ray_height(profile, top),
-    )
+    source = profiles.source(profile)
+    receiver = profiles.receiver(profile)
+    height = profiles.ray_height(profile, top)
     (u1, h1), (u2, h2) = seen_along(source, top, e1), seen_along(receiver, top, e4)
     rs, ts, bend_s = grounds.leg(air, u1, abs(h1), 0.0, abs(h1), height)
     rr, tr, bend_r = grounds.leg(air, u2, abs(h2), 0.0, abs(h2), height)
     angles = formulas.mended(
         beta, pi - leftwards(top, source) - bend_s - face, rightwards(top, receiver) + bend_r - face
     )
-    (beta, to, away), time = angles, single(ts + tr)
+    beta, to, away = angles
+    time = single(ts + tr)
     set_faces(
         faces,
         grounds.reflection(bands, ground, single(sin(min(beta - to, pi / 2))), time),
@@ -180,11 +195,9 @@ def _segments(
     bands: Record, air: Record, profile: Record, faces: Record, xi: float, counts: Lanes
 ) -> tuple[Lanes, Lanes]:
     """ΔL₃, and the weight of the segments that act as mirrors. `counts` is its own weight in the end."""
-    source, receiver, delta = (
-        profiles.source(profile),
-        profiles.receiver(profile),
-        read(bands.wavelength) * (1 / 16),
-    )
+    source = profiles.source(profile)
+    receiver = profiles.receiver(profile)
+    delta = read(bands.wavelength) * (1 / 16)
     one, other = over_base(profile, source), over_base(profile, receiver)
     level = mirrors = weight = single(0.0)
     over_whole = grounds.zone(max(other[0] - one[0], 0.01), max(one[1], 0.01), max(other[1], 0.01), xi, delta)
@@ -207,7 +220,8 @@ def _segments(
                 found = one_ground(
                     bands, air, d, maximum(n1, h1), maximum(n2, h2), np.int64(profile.ground[index])
                 )
-                level, weight = level + w * found, weight + w
+                level = level + w * found
+                weight = weight + w
             mirrors += w
         if not any_of(seen < 1.0):
             continue
@@ -235,8 +249,12 @@ def open_terrain(
         _fit_plane(profile)
     plane = (0.0, profile.plane_z), (1.0, profile.plane_z + profile.plane_slope)
     one, other = seen_along(profiles.source(profile), *plane), seen_along(profiles.receiver(profile), *plane)
-    d, h1, h2 = max(other[0] - one[0], 0.01), max(one[1], 0.01), max(other[1], 0.01)
-    xi, level, flat = grounds.bending(air, h1, h2)[0], single(0.0), single(1.0)
+    d = max(other[0] - one[0], 0.01)
+    h1 = max(one[1], 0.01)
+    h2 = max(other[1], 0.01)
+    xi = grounds.bending(air, h1, h2)[0]
+    level = single(0.0)
+    flat = single(1.0)
     if profile.off_plane > 1e-6:
         extra = sqrt(d * d + (h1 + h2 + 2.0 * profile.roughness) ** 2) - sqrt(d * d + (h1 + h2) ** 2)
         level, mirrors = _segments(bands, air, profile, faces, xi, counts)

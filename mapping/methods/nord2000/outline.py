@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from mapping.kernel.arrays import Record, Records
 from mapping.kernel.jit import inline, step
 from mapping.methods.nord2000.tables import HARD, LEAST_G
-from mapping.paths.model import Record, Records
-from mapping.paths.section import GROUND, MAX_POINTS, TOP
+from mapping.paths.sections.section import MAX_POINTS, ON_GROUND, ON_TOP
 
 MOST_SEGMENTS = 10
 WALL = 0.01
@@ -29,17 +29,23 @@ _NEAREST = 1.0
 def _measure(outline: Record, segment: int) -> None:
     first, last = np.uint64(outline.kept[segment]), np.uint64(outline.kept[segment + 1])
     x, z = outline.x[first], outline.z[first]
-    dx, dz, most, furthest = outline.x[last] - x, outline.z[last] - z, 0.0, outline.kept[segment]
+    dx, dz = outline.x[last] - x, outline.z[last] - z
+    most = 0.0
+    furthest = outline.kept[segment]
     for index in range(first + np.uint64(1), last):
         gap = abs((outline.z[index] - z) * dx - (outline.x[index] - x) * dz)
-        furthest, most = np.int64(index) if gap > most else furthest, max(gap, most)
-    outline.furthest[segment], outline.gap[segment] = furthest, most / np.sqrt(dx * dx + dz * dz + 1e-12)
+        furthest = np.int64(index) if gap > most else furthest
+        most = max(gap, most)
+    outline.furthest[segment] = furthest
+    outline.gap[segment] = most / np.sqrt(dx * dx + dz * dz + 1e-12)
 
 
 @step
 def simplify(outline: Record, points: int, length: float) -> None:
     """Keep the point furthest from the line so far, again and again."""
-    outline.kept[0], outline.kept[1], outline.count = 0, points - 1, 1
+    outline.kept[0] = 0
+    outline.kept[1] = points - 1
+    outline.count = 1
     _measure(outline, 0)
     while outline.count < MOST_SEGMENTS:
         worst = 0
@@ -60,11 +66,14 @@ def simplify(outline: Record, points: int, length: float) -> None:
 
 @inline
 def _gather(outline: Record, points: Records, end: Record) -> int:
-    outline.x[0], outline.z[0], count = 0.0, end.z, np.uint64(not end.on_roof)
+    outline.x[0] = 0.0
+    outline.z[0] = end.z
+    count = np.uint64(not end.on_roof)
     for index in range(end.count - 1, -1, -1):
         point = points[np.uint64(index)]
-        outline.x[count], outline.z[count] = end.at - point.at, point.z
-        count += np.uint64(point.kind == GROUND)
+        outline.x[count] = end.at - point.at
+        outline.z[count] = point.z
+        count += np.uint64(point.kind == ON_GROUND)
     return max(int(np.int64(count)), 1)
 
 
@@ -97,20 +106,23 @@ def cut_profile(
     simplify(outline, _gather(outline, points, end), end.at)
     reach = min(deck[1], end.at - 5 * WALL)
     profile.x[0], profile.z[0], last, fixed = 0.0, deck[0] if reach > 0.0 else end.z, 0, 0
-    segment, passed, ground = 0, np.int64(not end.on_roof), HARD
-    before_at, before_porous, before_kind = end.at, end.porous, GROUND
+    segment = 0
+    passed = np.int64(not end.on_roof)
+    ground = HARD
+    before_at = end.at
+    before_porous = end.porous
+    before_kind = ON_GROUND
     for index in range(end.count - 1, -1, -1):
         point, after = points[np.uint64(index)], points[np.uint64(max(index - 1, 0))]
-        x, z, run = end.at - point.at, point.z, before_at - point.at
+        x, z = end.at - point.at, point.z
+        run = before_at - point.at
         ground = _ground(before_porous - point.porous, run) if run > 2 * _LEAST_RUN else ground
-        leaves_wall, meets_wall = (
-            (run == 0.0) & (before_kind == TOP),
-            (after.at == point.at) & (after.kind == TOP),
-        )
+        leaves_wall = (run == 0.0) & (before_kind == ON_TOP)
+        meets_wall = (after.at == point.at) & (after.kind == ON_TOP)
         before_at, before_porous, before_kind = point.at, point.porous, point.kind
         if reach > 0.0:
-            if x < reach and not (point.kind == TOP and z > deck[0]):
-                passed += point.kind == GROUND
+            if x < reach and not (point.kind == ON_TOP and z > deck[0]):
+                passed += point.kind == ON_GROUND
                 continue
             if profile.z[last] <= deck[0] or x < reach:
                 last = _add(profile, last, min(x - WALL, reach), deck[0], HARD)
@@ -121,15 +133,16 @@ def cut_profile(
                 segment += 1
             fixed = last = _add(profile, last, reach + WALL, _level(outline, segment, reach), HARD)
             reach = 0.0
-        if point.kind == GROUND:
-            is_kept, passed = passed == outline.kept[segment + 1], passed + 1
+        if point.kind == ON_GROUND:
+            is_kept = passed == outline.kept[segment + 1]
+            passed = passed + 1
             is_new = _ground(point.porous - after.porous, point.at - after.at) != ground
             if not (is_kept | leaves_wall | meets_wall | (index == 0) | is_new):
                 continue
             z = _level(outline, segment, x)
             segment += is_kept & (segment + 1 < outline.count)
-        if point.kind == TOP or leaves_wall or meets_wall:
-            x += WALL * (np.float64(leaves_wall) - meets_wall) * (point.kind != TOP)
+        if point.kind == ON_TOP or leaves_wall or meets_wall:
+            x += WALL * (np.float64(leaves_wall) - meets_wall) * (point.kind != ON_TOP)
             while last > fixed and profile.x[np.uint64(last)] > x - _LEAST_RUN:
                 last -= 1
             fixed = last = _add(profile, last, x, z, HARD if run == 0.0 else ground)

@@ -4,12 +4,12 @@ from math import sqrt
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import WIDTH, arctan2, maximum
 from mapping.methods.nord2000.tables import MOST_GROUNDS
-from mapping.paths.arcs import Point, rise
-from mapping.paths.model import Record
-from mapping.paths.section import MAX_POINTS
+from mapping.paths.sections.arcs import Point, rise
+from mapping.paths.sections.section import MAX_POINTS
 
 _ROOM = MAX_POINTS + 24
 
@@ -58,7 +58,8 @@ def apart(a: Point, b: Point) -> float:
 @inline
 def seen_along(place: Point, start: Point, end: Point) -> Point:
     """How far along a line a point's foot is, and how far to the line's left it lies."""
-    x, z, scale = place[0] - start[0], place[1] - start[1], 1.0 / maximum(apart(start, end), 1e-12)
+    x, z = place[0] - start[0], place[1] - start[1]
+    scale = 1.0 / maximum(apart(start, end), 1e-12)
     dx, dz = (end[0] - start[0]) * scale, (end[1] - start[1]) * scale
     return x * dx + z * dz, z * dx - x * dz
 
@@ -106,7 +107,11 @@ def ray_height(profile: Record, top: Point) -> float:
 @step
 def survey(profile: Record) -> None:
     """Fill in all that follows from the points and their ground."""
-    end, highest, area, edges, along = point(profile, profile.last), 0.0, 0.0, 0, 0.0
+    end = point(profile, profile.last)
+    highest = 0.0
+    area = 0.0
+    edges = 0
+    along = 0.0
     profile.base = apart(point(profile, 0), end)
     profile.cosine, profile.sine = end[0] / profile.base, (end[1] - profile.z[0]) / profile.base
     for ground in range(MOST_GROUNDS):
@@ -115,14 +120,21 @@ def survey(profile: Record) -> None:
     for index in range(np.uint64(profile.last)):
         before, here = point(profile, index), point(profile, index + np.uint64(1))
         after = point(profile, min(np.int64(index) + 2, profile.last))
-        height, share = over_base(profile, here)[1], (here[0] - before[0]) * per_metre
+        height = over_base(profile, here)[1]
+        share = (here[0] - before[0]) * per_metre
         is_convex = rise(before, here, after) >= _LEAST_CONVEX * (after[0] - before[0])
         along += apart(before, here)
-        profile.along[index + np.uint64(1)], profile.is_convex[index + np.uint64(1)] = along, is_convex
+        profile.along[index + np.uint64(1)] = along
+        profile.is_convex[index + np.uint64(1)] = is_convex
         profile.shares[np.uint64(profile.ground[index])] += share
-        profile.edges[np.uint64(edges)], edges = index + np.uint64(1), edges + (is_convex & (height > 0.0))
-        highest, area, lower = maximum(height, highest), area + (lower + height) * share, height
-    profile.edge_count, profile.highest, profile.hollow = edges, highest, maximum(-0.5 * area, 0.0)
+        profile.edges[np.uint64(edges)] = index + np.uint64(1)
+        edges = edges + (is_convex & (height > 0.0))
+        highest = maximum(height, highest)
+        area = area + (lower + height) * share
+        lower = height
+    profile.edge_count = edges
+    profile.highest = highest
+    profile.hollow = maximum(-0.5 * area, 0.0)
     profile.has_plane = False
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import (
     WIDTH,
@@ -21,8 +22,7 @@ from mapping.kernel.lanes import (
 from mapping.methods.nord2000 import ground as grounds
 from mapping.methods.nord2000.formulas import cover, ramp
 from mapping.methods.nord2000.profile import leftwards, point, rightwards, view
-from mapping.paths.arcs import Point
-from mapping.paths.model import Record
+from mapping.paths.sections.arcs import Point
 
 MOST_MIRRORS = 15
 """A region keeps so many, and the faintest gives way to a new one."""
@@ -61,7 +61,10 @@ def _add(
     zone: grounds.Zone,
     w: Lanes,
 ) -> None:
-    (index, ground), (d, h1, h2), weight, row = segment, sizes, np.float64(largest(w)), 0
+    index, ground = segment
+    d, h1, h2 = sizes
+    weight = np.float64(largest(w))
+    row = 0
     while row < region.mirrors and not (
         (region.ground[row] == ground) & _is_in_line(air, region, row, h1, h2)
     ):
@@ -73,16 +76,18 @@ def _add(
         for other in range(MOST_MIRRORS):
             row = other if row == MOST_MIRRORS or region.weight[other] < region.weight[row] else row
     else:
-        region.mirrors, region.weight[row] = row + 1, 0.0
+        region.mirrors = row + 1
+        region.weight[row] = 0.0
     if weight > region.weight[row]:  # the weightiest segment gives the line
         store(region.share, (row, 0), w)
-        region.d[row], region.h1[row], region.h2[row], region.weight[row] = d, h1, h2, weight
-        region.x[row], region.tangent[row], region.segment[row], region.ground[row] = (
-            zone.x,
-            zone.tangent,
-            index,
-            ground,
-        )
+        region.d[row] = d
+        region.h1[row] = h1
+        region.h2[row] = h2
+        region.weight[row] = weight
+        region.x[row] = zone.x
+        region.tangent[row] = zone.tangent
+        region.segment[row] = index
+        region.ground[row] = ground
 
 
 @inline
@@ -95,21 +100,24 @@ def _find_mirrors(
     rows: tuple[int, int],
 ) -> Lanes:
     """Gives Σw."""
-    margin, delta, whole = (
-        min(0.0005 * (ends[1][0] - ends[0][0]), 0.2),
-        read(bands.wavelength) * (1 / 16),
-        single(0.0),
-    )
+    margin = min(0.0005 * (ends[1][0] - ends[0][0]), 0.2)
+    delta = read(bands.wavelength) * (1 / 16)
+    whole = single(0.0)
     first = min(margin, profile.hs_square) if ends[0][0] == 0.0 else margin
     last = min(margin, profile.hr_square) if ends[1][0] == profile.x[profile.last] else margin
-    known, zone, region.mirrors = (0.0, 0.0), grounds.Zone(whole, whole, 0.0, 0.0, 0.0, 0.0), 0
+    known = (0.0, 0.0)
+    zone = grounds.Zone(whole, whole, 0.0, 0.0, 0.0, 0.0)
+    region.mirrors = 0
     for index in range(rows[0], rows[1]):
         d, h1, h2, u1, u2 = view(profile, index, ends[0], ends[1])
         if min(h1, h2) <= 0.0 or u2 <= 0.0 or u1 >= d:
             continue
-        fade, h1, h2 = ramp(h1, 0.0, first) * ramp(h2, 0.0, last), max(h1, 0.01), max(h2, 0.01)
+        fade = ramp(h1, 0.0, first) * ramp(h2, 0.0, last)
+        h1 = max(h1, 0.01)
+        h2 = max(h2, 0.01)
         if abs(h1 - known[0]) + abs(h2 - known[1]) > 1e-7:
-            known, zone = (h1, h2), grounds.zone(d, h1, h2, grounds.bending(air, h1, h2)[0], delta)
+            known = (h1, h2)
+            zone = grounds.zone(d, h1, h2, grounds.bending(air, h1, h2)[0], delta)
         w = fade * cover(u1, u2, zone.start, zone.end)
         if largest(w) > 0.0:
             _add(air, region, (index, np.int64(profile.ground[index])), (d, h1, h2), zone, w)
@@ -119,15 +127,21 @@ def _find_mirrors(
 
 @inline
 def _add_ray(air: Record, profile: Record, region: Record, row: int, ends: tuple[Point, Point]) -> int:
-    ray, index, d, h1, h2 = region.rays, region.segment[row], region.d[row], region.h1[row], region.h2[row]
-    region.rays, region.at_start[ray], region.at_end[ray] = ray + 1, np.inf, np.inf
+    ray = region.rays
+    index = region.segment[row]
+    d = region.d[row]
+    h1 = region.h1[row]
+    h2 = region.h2[row]
+    region.rays = ray + 1
+    region.at_start[ray] = np.inf
+    region.at_end[ray] = np.inf
     if not region.tangent[row]:
         return ray
-    (x0, z0), (x1, z1), (start, end) = point(profile, index), point(profile, index + 1), ends
-    scale, heights = (
-        2.0 / (profile.along[index + 1] - profile.along[index]),
-        view(profile, index, start, end)[1:3],
-    )
+    x0, z0 = point(profile, index)
+    x1, z1 = point(profile, index + 1)
+    start, end = ends
+    scale = 2.0 / (profile.along[index + 1] - profile.along[index])
+    heights = view(profile, index, start, end)[1:3]
     across, down = (z1 - z0) * scale, (x1 - x0) * scale
     at_end = leftwards(end, (start[0] + heights[0] * across, start[1] - heights[0] * down))
     at_start = rightwards(start, (end[0] + heights[1] * across, end[1] - heights[1] * down))
@@ -136,7 +150,8 @@ def _add_ray(air: Record, profile: Record, region: Record, row: int, ends: tuple
         angles = arctan2(single((region.tangent[row], h1 + h2, h1, h2)), single((1.0, d, x, d - x)))
         turn = lane(angles, 0) + lane(angles, 1)
         at_start, at_end = at_start + turn - 2.0 * lane(angles, 2), at_end + turn - 2.0 * lane(angles, 3)
-    region.at_start[ray], region.at_end[ray] = at_start, at_end
+    region.at_start[ray] = at_start
+    region.at_end[ray] = at_end
     return ray
 
 
@@ -164,16 +179,26 @@ def fill_region(
 ) -> None:
     """For the segments from `rows[0]` to before `rows[1]`. Ray 0 must be the leg between the ends."""
     whole = _find_mirrors(bands, air, profile, region, ends, rows)
-    held, kept, summed, shadow = minimum(whole, 1.0), 0, single(0.0), single(0.0)
+    held = minimum(whole, 1.0)
+    kept = 0
+    summed = single(0.0)
+    shadow = single(0.0)
     weight = held * held * held if is_cubed else held * held
     counts = single(1.0) if air.a < 0.0 else weight  # a shadow counts in full, whatever the weight
     for row in range(region.mirrors):
         if largest(load(region.share, (row, 0)) / maximum(whole, 1e-20) * counts) > air.least:
             _keep(region, row, kept)
-            kept, summed = kept + 1, summed + load(region.share, (row, 0))
-    region.mirrors, region.rays, region.at_start[0], region.at_end[0], heaviest = kept, 1, np.inf, np.inf, 0.0
+            kept = kept + 1
+            summed = summed + load(region.share, (row, 0))
+    region.mirrors = kept
+    region.rays = 1
+    region.at_start[0] = np.inf
+    region.at_end[0] = np.inf
+    heaviest = 0.0
     for row in range(kept):
-        h1, h2, ground = region.h1[row], region.h2[row], region.ground[row]
+        h1 = region.h1[row]
+        h2 = region.h2[row]
+        ground = region.ground[row]
         rays, q, coherence, loss = grounds.pair(bands, air, region.d[row], single(h1), single(h2), ground)
         share = load(region.share, (row, 0)) / maximum(summed, 1e-20)
         shadow += share * loss
@@ -184,11 +209,9 @@ def fill_region(
         store(region.delay, (row, 0), rays.delay)
         store(region.coherence, (row, 0), coherence)
         if region.weight[row] > heaviest and not air.is_still:
-            heaviest, region.length[0], region.time[0] = (
-                region.weight[row],
-                lane(rays.direct, 7),
-                lane(rays.time, 7),
-            )
+            heaviest = region.weight[row]
+            region.length[0] = lane(rays.direct, 7)
+            region.time[0] = lane(rays.time, 7)
         other = 0
         while other < row and not _is_in_line(air, region, other, h1, h2):
             other += 1

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapping.kernel.arrays import Records, Singles
 from mapping.kernel.lanes import WIDTH, aligned
 from mapping.methods.nord2000.open_terrain import COVERS
 from mapping.methods.nord2000.profile import PROFILE
 from mapping.methods.nord2000.regions import MOST_MIRRORS, REGION
 from mapping.methods.nord2000.tops import TOPS
 from mapping.methods.nord2000.wedge import FACES
-from mapping.paths.model import Records, Singles
 
 
 class Scratch(NamedTuple):

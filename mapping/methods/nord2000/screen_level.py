@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapping.kernel.arrays import Record, Records, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, load, maximum, read, single, sqrt, store
 from mapping.methods.nord2000 import formulas
@@ -16,7 +17,6 @@ from mapping.methods.nord2000.scattering import scattered
 from mapping.methods.nord2000.scratch import Scratch
 from mapping.methods.nord2000.tops import lay_wedges
 from mapping.methods.nord2000.wedge import Leg, diffraction
-from mapping.paths.model import Record, Records, Singles
 
 Choice = tuple[int, int, int]
 """A ray in each region."""
@@ -58,24 +58,32 @@ def _at_top(
     legs = (first.length[rays[0]], first.time[rays[0]]), (middle.length[rays[1]], middle.time[rays[1]])
     end = last.length[rays[2]], last.time[rays[2]]
     if number == 0:
-        to, away = legs[0], _joined(legs[1], end) if tops.main == 0 else legs[1]
+        to = legs[0]
+        away = _joined(legs[1], end) if tops.main == 0 else legs[1]
         left, right = (
             first.at_end[rays[0]],
             last.at_start[rays[2]] if tops.is_lone else middle.at_start[rays[1]],
         )
     else:
-        to, away = _joined(legs[0], legs[1]) if tops.main else legs[1], end
+        to = _joined(legs[0], legs[1]) if tops.main else legs[1]
+        away = end
         left, right = middle.at_end[rays[1]], last.at_start[rays[2]]
-    left, right, face = min(left, tops.left[number]), min(right, tops.right[number]), tops.face[number]
+    left, right = min(left, tops.left[number]), min(right, tops.right[number])
+    face = tops.face[number]
     return diffraction(bands, faces[number], (tops.opening[number], pi - left - face, right - face), to, away)
 
 
 @step
 def _fill_pressures(bands: Record, scratch: Scratch) -> Lanes:
     """Fill in each choice of rays' pressure over the direct one, but for the phase. Gives that one's |p|²."""
-    tops, faces, regions, table = scratch.tops[0], scratch.faces, scratch.regions, scratch.pressures
+    tops = scratch.tops[0]
+    faces = scratch.faces
+    regions = scratch.regions
+    table = scratch.pressures
     own, far = (2, 0) if tops.main else (0, 2)
-    other, first, direct = (single(1.0), single(0.0)), (single(1.0), single(0.0)), single(1.0)
+    other = (single(1.0), single(0.0))
+    first = (single(1.0), single(0.0))
+    direct = single(1.0)
     for outer in range(regions[far].rays):
         for middle in range(regions[1].rays):
             for inner in range(regions[own].rays):
@@ -88,7 +96,8 @@ def _fill_pressures(bands: Record, scratch: Scratch) -> Lanes:
                 )
                 pressure = real * scale, imaginary * scale
                 if outer + middle + inner == 0:
-                    first, direct = over(first, (pressure[0] + 1e-15, pressure[1])), squared(pressure)
+                    first = over(first, (pressure[0] + 1e-15, pressure[1]))
+                    direct = squared(pressure)
                 real, imaginary = times(pressure, first)
                 store(table, (rays[0], middle, rays[2], 0, 0), real)
                 store(table, (rays[0], middle, rays[2], 1, 0), imaginary)
@@ -101,7 +110,8 @@ def _with(
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Add one ray to the coherent sum's two parts, and to the incoherent sum."""
     g = load(table, (rays[0], rays[1], rays[2], 0, 0)), load(table, (rays[0], rays[1], rays[2], 1, 0))
-    k, wave = formulas.band_coherence(f, mirror.delay) * mirror.coherence, times(g, mirror.q)
+    k = formulas.band_coherence(f, mirror.delay) * mirror.coherence
+    wave = times(g, mirror.q)
     return (
         sums[0] + k * wave[0],
         sums[1] + k * wave[1],
@@ -112,8 +122,12 @@ def _with(
 @step
 def _ground(bands: Record, regions: Records, table: Singles) -> Lanes:
     """ΔLground: the mean in decibels over every choice of one mirror in each region."""
-    first, middle, last, f = regions[0], regions[1], regions[2], read(bands.f)
-    level, none = read(first.shadow) + read(middle.shadow) + read(last.shadow), single(0.0)
+    first = regions[0]
+    middle = regions[1]
+    last = regions[2]
+    f = read(bands.f)
+    level = read(first.shadow) + read(middle.shadow) + read(last.shadow)
+    none = single(0.0)
     absent = _Mirror((none, none), none, none, none)
     for i in range(max(first.mirrors, 1)):
         a, ra, share_a = (
@@ -128,12 +142,14 @@ def _ground(bands: Record, regions: Records, table: Singles) -> Lanes:
                 if last.mirrors
                 else (absent, 0, none + 1.0)
             )
-            ac, share = _both(a, c), share * share_a
+            ac = _both(a, c)
+            share = share * share_a
             outer = _with(_with(with_a, f, table, (0, 0, rc), c), f, table, (ra, 0, rc), ac)
             if not middle.mirrors:
                 level += share * formulas.decibels(squared((outer[0], outer[1])) + outer[2])
             for j in range(middle.mirrors):
-                b, rb = _mirror(middle, j), middle.ray[j]
+                b = _mirror(middle, j)
+                rb = middle.ray[j]
                 sums = _with(_with(outer, f, table, (0, rb, 0), b), f, table, (ra, rb, 0), _both(a, b))
                 sums = _with(
                     _with(sums, f, table, (0, rb, rc), _both(b, c)), f, table, (ra, rb, rc), _both(ac, b)
@@ -149,7 +165,9 @@ def _ground(bands: Record, regions: Records, table: Singles) -> Lanes:
 @step
 def screen_level(bands: Record, air: Record, scratch: Scratch) -> tuple[Lanes, Lanes]:
     """The level of the model whose rays have been laid, and ΔLfree."""
-    profile, tops, regions = scratch.profile[0], scratch.tops[0], scratch.regions
+    profile = scratch.profile[0]
+    tops = scratch.tops[0]
+    regions = scratch.regions
     lay_wedges(bands, air, profile, tops, scratch.faces)
     for number in range(3):
         region = regions[number]

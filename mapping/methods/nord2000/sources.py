@@ -8,11 +8,11 @@ import pandas as pd
 
 from mapping.acoustics.bands import THIRDS, THIRDS_BY_OCTAVE
 from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.kernel.arrays import Floats, Singles
 from mapping.kernel.jit import formula
 from mapping.kernel.lanes import WIDTH, Lanes
 from mapping.methods.nord2000 import formulas
 from mapping.methods.nord2000.tables import DATA
-from mapping.paths.model import Floats, Singles
 
 TYRES, CAR_ENGINE, LORRY_ENGINE, TRAIN = range(4)
 """The kinds of directivity."""
@@ -33,7 +33,8 @@ def spectra_of(heights: dict[float, int], power: Floats, warming: Floats) -> Sin
 
     `power` is [line, height, period, third] in A-weighted pW/m, and `warming` its change in dB for each °C.
     """
-    table, rows = np.zeros((*power.shape[:2], NUMBERS), np.float32), np.array(THIRDS_BY_OCTAVE)
+    table = np.zeros((*power.shape[:2], NUMBERS), np.float32)
+    rows = np.array(THIRDS_BY_OCTAVE)
     is_first = np.diff(rows, prepend=-1) > 0
     lden = power.sum(axis=3) @ LDEN_WEIGHTS
     table[:, :, HEIGHT], table[:, :, KIND] = list(heights), list(heights.values())
@@ -53,15 +54,14 @@ def octaves_of(thirds: Singles) -> Singles:
 @cache
 def directivity_table() -> Singles:
     """[kind, row of bands, k₁ k₂ k₃ or the factor on H, band] (SP Rapport 2006:12, table 2.4)."""
-    table, rows, f = (
-        np.zeros((4, len(THIRDS), 4)),
-        pd.read_csv(DATA / "vertical-directivity.csv"),
-        np.array(THIRDS),
-    )
+    table = np.zeros((4, len(THIRDS), 4))
+    rows = pd.read_csv(DATA / "vertical-directivity.csv")
+    f = np.array(THIRDS)
     for kind, height in ROAD_HEIGHTS.items():
         for _, low, high, *terms in rows[rows["height_m"] == height].to_numpy():
             table[kind, (f > 0.95 * low) & (f < 1.05 * high), :3] = terms
-    table[TYRES, :, 3], table[LORRY_ENGINE:, :, 3] = (f > 750) & (f < 6500), 1
+    table[TYRES, :, 3] = (f > 750) & (f < 6500)
+    table[LORRY_ENGINE:, :, 3] = 1
     return np.ascontiguousarray(table[:, np.array(THIRDS_BY_OCTAVE)].swapaxes(2, 3), np.float32)
 
 

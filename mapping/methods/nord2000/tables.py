@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mapping.acoustics.bands import THIRDS, THIRDS_BY_OCTAVE
+from mapping.kernel.arrays import Records
 from mapping.kernel.lanes import WIDTH
 from mapping.methods.nord2000 import formulas
-from mapping.paths.model import Records
 
 DATA = Path(__file__).parent / "data"
 
@@ -49,17 +49,20 @@ AIR = np.dtype(
 
 def band_tables(grounds: tuple[float, ...] = GROUNDS, kelvin: float = KELVIN) -> Records:
     """`grounds` must rise."""
-    table, sigma = np.zeros(len(THIRDS_BY_OCTAVE), BANDS), np.resize(grounds, MOST_GROUNDS)[:, None]
+    table = np.zeros(len(THIRDS_BY_OCTAVE), BANDS)
+    sigma = np.resize(grounds, MOST_GROUNDS)[:, None]
     f, every = np.take(THIRDS, THIRDS_BY_OCTAVE), np.take(THIRDS, range(32), mode="clip")
-    table["f"], table["lg"], table["wavelength"] = f, np.log10(f), _speed(kelvin) / f
-    table["omega"], table["root_omega"], table["all_omega"] = (
-        2 * np.pi * f,
-        np.sqrt(2 * np.pi * f),
-        2 * np.pi * every,
-    )
+    table["f"] = f
+    table["lg"] = np.log10(f)
+    table["wavelength"] = _speed(kelvin) / f
+    table["omega"] = 2 * np.pi * f
+    table["root_omega"] = np.sqrt(2 * np.pi * f)
+    table["all_omega"] = 2 * np.pi * every
     z, all_z = formulas.impedance(f[:, None], sigma), formulas.impedance(every, sigma)
-    table["conductance"], table["susceptance"] = (1 / z).real, (1 / z).imag
-    table["all_conductance"], table["all_susceptance"] = (1 / all_z).real, (1 / all_z).imag
+    table["conductance"] = (1 / z).real
+    table["susceptance"] = (1 / z).imag
+    table["all_conductance"] = (1 / all_z).real
+    table["all_susceptance"] = (1 / all_z).imag
     table["incoherent"], table["sigma"] = formulas.incoherent_reflection(z), sigma[:, 0]
     return table
 

@@ -5,6 +5,7 @@ from math import floor, log, pi, sqrt
 import numpy as np
 
 from mapping.kernel import lanes
+from mapping.kernel.arrays import Record, Records, Singles
 from mapping.kernel.jit import entry, inline, step
 from mapping.kernel.lanes import Lanes, largest, load, maximum, minimum, read, single, smallest, store, write
 from mapping.methods.nord2000 import formulas
@@ -17,8 +18,7 @@ from mapping.methods.nord2000.scratch import Scratch
 from mapping.methods.nord2000.screen_level import screen_level
 from mapping.methods.nord2000.tables import MOST_GROUNDS
 from mapping.methods.nord2000.tops import Shape, bent_detour, lay_rays
-from mapping.paths.arcs import Point, rise
-from mapping.paths.model import Record, Records, Singles
+from mapping.paths.sections.arcs import Point, rise
 
 MOST_BEHIND_SCREENS = 6.0
 MOST_RAYS = 100.0
@@ -62,12 +62,10 @@ def _row_of(profile: Record, index: int, row: int) -> int:
 @inline
 def _others(profile: Record, shape: Shape) -> tuple[Edge, Edge]:
     """The best other edge within the main one's shape, and outside it."""
-    source, receiver, (x, z), none = (
-        profiles.source(profile),
-        profiles.receiver(profile),
-        point(profile, shape[1]),
-        (-1, -np.inf),
-    )
+    source = profiles.source(profile)
+    receiver = profiles.receiver(profile)
+    x, z = point(profile, shape[1])
+    none = (-1, -np.inf)
     top = x, max(z, source[1] + (receiver[1] - source[1]) * x / receiver[0])
     first = _row_of(profile, shape[0], 0)
     main = _row_of(profile, shape[1], first)
@@ -96,7 +94,9 @@ def _near_ray(bands: Record, tops: Record, edge: Edge) -> Lanes:
 @inline
 def _stands_out(bands: Record, profile: Record, shape: Shape, index: int) -> Lanes:
     """How far a second edge of a shape stands over the line from the main one to beyond its own foot."""
-    edge, top, is_left = point(profile, index), point(profile, shape[1]), index < shape[1]
+    edge = point(profile, index)
+    top = point(profile, shape[1])
+    is_left = index < shape[1]
     foot = point(profile, shape[0] if is_left else shape[2])
     scale = apart(edge, profiles.source(profile) if is_left else profiles.receiver(profile)) / apart(
         edge, foot
@@ -113,12 +113,18 @@ def _screens(
     bands: Record, air: Record, scratch: Scratch, shape: Shape, counts: Lanes
 ) -> tuple[Lanes, Lanes]:
     """ΔLscreen and ΔLfree: of two screens, two edges and one edge, each for the weight that is left."""
-    profile, tops, main = scratch.profile[0], scratch.tops[0], shape[1]
-    (inside, outside), left, level, free = _others(profile, shape), single(1.0), single(0.0), single(0.0)
+    profile = scratch.profile[0]
+    tops = scratch.tops[0]
+    main = shape[1]
+    inside, outside = _others(profile, shape)
+    left = single(1.0)
+    level = single(0.0)
+    free = single(0.0)
     for model, edge in enumerate((outside, inside, (main, 0.0))):
         if edge[0] < 0:
             continue
-        weight, one, other = left, shape, shape
+        weight = left
+        one, other = shape, shape
         if model < 2:
             gap = apart(point(profile, main), point(profile, edge[0]))
             weight = left * _tall(bands, profile, edge[0]) * ramp(gap / read(bands.wavelength), 0.3, 1.0)
@@ -135,7 +141,9 @@ def _screens(
         elif largest(weight * counts) <= air.least:
             continue
         found = screen_level(bands, air, scratch)
-        level, free, left = level + weight * found[0], free + weight * found[1], left - weight
+        level = level + weight * found[0]
+        free = free + weight * found[1]
+        left = left - weight
         if largest(left) <= 0.0:
             break
     return minimum(level, MOST_BEHIND_SCREENS), free
@@ -146,10 +154,12 @@ def _further_rays(bands: Record, air: Record, profile: Record) -> Lanes:
     """E₈: downwind, rays that meet the ground several times (278–285)."""
     sag = profile.base * formulas.curvature(air.a, air.b, air.speed, profile.base) / 8.0
     highest = max(profile.highest, max(profile.hs, profile.hr) * profile.cosine) + profile.hollow
-    rays, energy = min(4.0 * profile.base * sag / highest, MOST_RAYS), single(0.0)
+    rays = min(4.0 * profile.base * sag / highest, MOST_RAYS)
+    energy = single(0.0)
     if rays <= 4.0:
         return energy
-    a, last = 2.0 * pi * air.speed * sag * sag, floor((rays - 1.0) / 4.0) + 1
+    a = 2.0 * pi * air.speed * sag * sag
+    last = floor((rays - 1.0) / 4.0) + 1
     for n in range(1, last + 1):
         count = (min(floor(rays), 4 * n) - 4 * (n - 1)) * (n > 1) + (rays - floor(rays)) ** 2 * (n == last)
         h = profile.base * sag / n
@@ -169,7 +179,10 @@ def _further_rays(bands: Record, air: Record, profile: Record) -> Lanes:
 @step
 def terrain_effect(bands: Record, air: Record, scratch: Scratch) -> Lanes:
     """As a factor on the energy, for a profile that has been surveyed and whose ends have been placed."""
-    profile, tops, screened, level = scratch.profile[0], scratch.tops[0], single(0.0), single(0.0)
+    profile = scratch.profile[0]
+    tops = scratch.tops[0]
+    screened = single(0.0)
+    level = single(0.0)
     main = _best(
         profile, (0, profile.edge_count), profiles.source(profile), profiles.receiver(profile), (-1, -np.inf)
     )

@@ -5,6 +5,7 @@ from math import cos, pi, sqrt
 import numpy as np
 
 from mapping.kernel import lanes
+from mapping.kernel.arrays import Record, Records
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, maximum, single
 from mapping.methods.nord2000 import formulas
@@ -14,8 +15,7 @@ from mapping.methods.nord2000.faddeeva import squared
 from mapping.methods.nord2000.formulas import ramp
 from mapping.methods.nord2000.profile import apart, leftwards, over_base, point, rightwards, seen_along
 from mapping.methods.nord2000.wedge import set_faces
-from mapping.paths.arcs import Point
-from mapping.paths.model import Record, Records
+from mapping.paths.sections.arcs import Point
 
 TOPS = np.dtype(
     [
@@ -39,7 +39,8 @@ def _leg(
     """Gives its bend."""
     one, other = over_base(profile, ends[0]), over_base(profile, ends[1])
     length, time, bend = grounds.leg(air, other[0] - one[0], one[1], other[1], heights[0], heights[1])
-    tops.length[number], tops.time[number] = length, time
+    tops.length[number] = length
+    tops.time[number] = time
     return bend
 
 
@@ -47,8 +48,11 @@ def _leg(
 def lay_rays(air: Record, profile: Record, tops: Record, first: Shape, last: Shape, main: int) -> None:
     for number, shape in enumerate((first, last)):
         tops.left_foot[number], tops.top[number], tops.right_foot[number] = shape
-    tops.main, tops.is_lone, tops.is_thick = main != first[1], first[1] == last[1], first[2] == last[1]
-    source, receiver = profiles.source(profile), profiles.receiver(profile)
+    tops.main = main != first[1]
+    tops.is_lone = first[1] == last[1]
+    tops.is_thick = first[2] == last[1]
+    source = profiles.source(profile)
+    receiver = profiles.receiver(profile)
     one, other = point(profile, first[1]), point(profile, last[1])
     heights = (
         (0.0, 0.0)
@@ -64,7 +68,8 @@ def lay_rays(air: Record, profile: Record, tops: Record, first: Shape, last: Sha
     if tops.is_lone:
         tops.length[1], tops.time[1], tops.left[1], tops.right[0] = 0.0, 0.0, tops.left[0], tops.right[1]
         return
-    bend, across = _leg(air, profile, tops, 1, (one, other), heights), rightwards(one, other)
+    bend = _leg(air, profile, tops, 1, (one, other), heights)
+    across = rightwards(one, other)
     tops.right[0] = max(across, rightwards(one, receiver)) + bend
     tops.left[1] = max(-across, leftwards(other, source)) + bend
 
@@ -81,27 +86,32 @@ def bent_detour(tops: Record, number: int) -> float:
 @step
 def _face(bands: Record, air: Record, profile: Record, top: int, foot: int, far: int) -> Lanes:
     """The real reflection factor of a face, with the terrain beyond its foot as far as a point."""
-    way, high, low, end = (
-        1 if foot > top else -1,
-        point(profile, top),
-        point(profile, foot),
-        point(profile, far),
-    )
-    (along, h), wall = seen_along(end, high, low), apart(high, low)
+    way = 1 if foot > top else -1
+    high, low = point(profile, top), point(profile, foot)
+    end = point(profile, far)
+    along, h = seen_along(end, high, low)
+    wall = apart(high, low)
     h = h * way if far != foot else 0.0
     beyond, h = (max(along - wall, 0.0), h) if h > 0.0 else (apart(low, end), 0.0)
     length = sqrt((wall + beyond) ** 2 + h * h)
     reach = min(formulas.ellipse(0.0, length, (wall + beyond) / length, h / length, 0.17)[1], wall + beyond)
     near, rest = abs(profile.along[foot] - profile.along[top]), abs(profile.along[far] - profile.along[foot])
-    index, start, known, factor, result = top, 0.0, -1, single(0.0), single(0.0)
+    index = top
+    start = 0.0
+    known = -1
+    factor = single(0.0)
+    result = single(0.0)
     while start < reach and index != far:
-        ground, index = profile.ground[min(index, index + way)] + 0, index + way
+        ground = profile.ground[min(index, index + way)] + 0
+        index = index + way
         walked = abs(profile.along[index] - profile.along[top])
         stop = min(walked / near * wall if walked <= near else wall + (walked - near) / rest * beyond, reach)
         if ground != known and stop > start:
             q = grounds.reflection(bands, ground, single(h / length), single(length / air.speed))
-            known, factor = ground, maximum(lanes.sqrt(squared((1.0 + q[0], q[1]))) - 1.0, -0.369)
-        result, start = result + factor * ((stop - start) / reach), stop
+            known = ground
+            factor = maximum(lanes.sqrt(squared((1.0 + q[0], q[1]))) - 1.0, -0.369)
+        result = result + factor * ((stop - start) / reach)
+        start = stop
     return result
 
 
@@ -109,7 +119,8 @@ def _face(bands: Record, air: Record, profile: Record, top: int, foot: int, far:
 def _openness(profile: Record, tops: Record) -> float:
     """How much longer the way between two screens' tops is by their inner feet, as a share."""
     (x0, z0), (x1, z1) = point(profile, tops.top[0]), point(profile, tops.top[1])
-    before, length = (x0, 0.0), 0.0
+    before = (x0, 0.0)
+    length = 0.0
     for foot in (tops.right_foot[0], tops.left_foot[1]):
         x, z = point(profile, foot)
         here = x, min(z - z0 - (z1 - z0) * (x - x0) / (x1 - x0), 0.0)
@@ -123,7 +134,8 @@ def lay_wedges(bands: Record, air: Record, profile: Record, tops: Record, faces:
         top = point(profile, tops.top[number])
         tops.face[number] = rightwards(top, point(profile, tops.right_foot[number]))
         tops.opening[number] = pi - leftwards(top, point(profile, tops.left_foot[number])) - tops.face[number]
-    one, other, none = tops.top[0], tops.top[1], single(0.0)
+    one, other = tops.top[0], tops.top[1]
+    none = single(0.0)
     first = _face(bands, air, profile, one, tops.left_foot[0], np.int64(0))
     last = _face(bands, air, profile, other, tops.right_foot[1], profile.last)
     if tops.is_lone:

@@ -4,11 +4,11 @@ from math import sqrt
 
 import numpy as np
 
+from mapping.kernel.arrays import Record, Records
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, read, single
 from mapping.methods.nord2000 import formulas
 from mapping.methods.nord2000.formulas import cover
-from mapping.paths.model import Record, Records
 
 BEYOND = 2.0
 """A wall reflects a ray that misses its top or its end by up to so many metres."""
@@ -17,9 +17,13 @@ BEYOND = 2.0
 @inline
 def _ray_height(points: Records, end: Record, receiver: float, at: float, bend: float) -> float:
     """Of the ray at a distance from the receiver, drawn taut over whatever stands above it."""
-    highest, far, beyond, next_far = -np.inf, (end.at, end.source), True, end.crest
+    highest = -np.inf
+    far = (end.at, end.source)
+    beyond = True
+    next_far = end.crest
     while beyond:
-        near_index, more = next_far, True
+        near_index = next_far
+        more = True
         while more:
             more = near_index >= 0
             point = points[np.uint64(max(near_index, 0))]
@@ -31,7 +35,8 @@ def _ray_height(points: Records, end: Record, receiver: float, at: float, bend: 
             near_index = point.before
         point = points[np.uint64(max(next_far, 0))]
         beyond = next_far >= 0 and point.at > at
-        far, next_far = (point.at, point.z - bend * point.at * (end.at - point.at)), point.before
+        far = (point.at, point.z - bend * point.at * (end.at - point.at))
+        next_far = point.before
     return highest + bend * at * (end.at - at)
 
 
@@ -60,10 +65,12 @@ def reflections(
     borders: Records,
     receiver: float,
 ) -> Lanes:
-    factor, bend = single(1.0), 0.5 * formulas.curvature(air.a, air.b, air.speed, end.at)
+    factor = single(1.0)
+    bend = 0.5 * formulas.curvature(air.a, air.b, air.speed, end.at)
     for number in range(end.order):
         wall = walls[number]
-        border, top = borders[wall.border], wall.top - BEYOND
+        border = borders[wall.border]
+        top = wall.top - BEYOND
         z = max(_ray_height(points, end, receiver, wall.at, bend), wall.floor)
         if z > wall.top:
             return single(0.0)

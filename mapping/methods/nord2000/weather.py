@@ -8,11 +8,12 @@ import pandas as pd
 
 from mapping.acoustics.air import tone_absorption
 from mapping.acoustics.bands import THIRDS, THIRDS_BY_OCTAVE
+from mapping.kernel.arrays import Record, Records, Singles
 from mapping.kernel.jit import inline
 from mapping.kernel.lanes import WIDTH, Lanes, arctan2, load, single
 from mapping.methods.nord2000.tables import DATA, new_air
-from mapping.paths.model import MAX_ORDER, Record, Records, Singles
-from mapping.paths.section import Section
+from mapping.paths.model import MAX_ORDER
+from mapping.paths.sections.section import Section
 
 CLASSES = {"M8": (-0.4, 0.0), "M13": (0.0, 0.0), "M18": (0.4, 0.0), "M24": (1.0, 0.04)}
 """A in m/s and B in 1/s."""
@@ -56,16 +57,22 @@ def class_airs(**short_cuts: float) -> Records:
 @inline
 def find_bearings(bearings: Record, section: Section, is_calm: bool) -> None:
     """Each leg counts by its length."""
-    bearings.row[0], bearings.weight[0], bearings.count = _CALM, 1.0, 1
+    bearings.row[0] = _CALM
+    bearings.weight[0] = 1.0
+    bearings.count = 1
     end, start = section.end[0], 0.0
     for leg in range(0 if is_calm else end.order + 1):
         wall = section.walls[min(leg, MAX_ORDER - 1)]
         at, dx, dy = (wall.at, wall.dx, wall.dy) if leg < end.order else (end.at, end.dx, end.dy)
         place = arctan2(-dx, -dy) * (_DIRECTIONS / (2 * pi)) + _DIRECTIONS / 2
-        row, share = min(int(place), _DIRECTIONS - 1), (at - start) / end.at if end.order else 1.0
-        bearings.row[2 * leg], bearings.weight[2 * leg] = row, share * (row + 1 - place)
-        bearings.row[2 * leg + 1], bearings.weight[2 * leg + 1] = row + 1, share * (place - row)
-        bearings.count, start = 2 * leg + 2, at
+        row = min(int(place), _DIRECTIONS - 1)
+        share = (at - start) / end.at if end.order else 1.0
+        bearings.row[2 * leg] = row
+        bearings.weight[2 * leg] = share * (row + 1 - place)
+        bearings.row[2 * leg + 1] = row + 1
+        bearings.weight[2 * leg + 1] = share * (place - row)
+        bearings.count = 2 * leg + 2
+        start = at
 
 
 @inline

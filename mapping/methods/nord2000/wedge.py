@@ -4,11 +4,11 @@ from math import pi
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import WIDTH, bits, first_bit, lane, load, read, sin_cos, single, sqrt, store, where
 from mapping.methods.nord2000.faddeeva import Complex, on_diagonal, times
 from mapping.methods.nord2000.formulas import mended
-from mapping.paths.model import Record
 
 FACES = np.dtype([(name, "f4", (4, 2, WIDTH)) for name in ("diffracted", "mirrored")])
 """[term, real or imaginary, band]: Qn for the waves from the edge, and for the rays that pass it."""
@@ -37,15 +37,15 @@ def diffraction(
 ) -> Complex:
     """D, for the opening β and the angles θS and θR from the receiver's face."""
     beta, source, receiver = mended(angles[0], angles[1], angles[2])
-    nu, time, rest = pi / beta, to[1] + away[1], 2.0 * beta - source - pi
+    nu = pi / beta
+    time = to[1] + away[1]
+    rest = 2.0 * beta - source - pi
     beyond = single((source - receiver - pi, source + receiver - pi, rest - receiver, rest + receiver))
     sine, cosine = sin_cos(beyond * (0.5 * nu))
     mean = to[1] * away[1] / time
     per_norm = 1.0 / sqrt(nu * nu + (2.0 * mean / time + 0.5) * sine * sine)
-    sizes, arguments = (
-        where(beyond < 0.0, -cosine, cosine) * per_norm * (0.5 * nu),
-        abs(sine) * per_norm * sqrt(mean),
-    )
+    sizes = where(beyond < 0.0, -cosine, cosine) * per_norm * (0.5 * nu)
+    arguments = abs(sine) * per_norm * sqrt(mean)
     real = imaginary = single(0.0)
     for term in range(4):
         q = load(faces.diffracted, (term, 0, 0)), load(faces.diffracted, (term, 1, 0))
@@ -58,7 +58,8 @@ def diffraction(
         delays = -gained / (time + sqrt(abs(time * time - gained)))
         sizes = 1.0 / sqrt(abs(1.0 - (4.0 * to[0] * away[0] / (to[0] + away[0]) ** 2) * half * half) + 1e-6)
         while lit:
-            term, lit = first_bit(lit), lit & (lit - 1)
+            term = first_bit(lit)
+            lit = lit & (lit - 1)
             sine, cosine = sin_cos(read(bands.omega) * lane(delays, term))
             wave = times(
                 (load(faces.mirrored, (term, 0, 0)), load(faces.mirrored, (term, 1, 0))), (cosine, sine)

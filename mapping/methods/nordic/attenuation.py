@@ -3,6 +3,7 @@
 from math import atan2, degrees, sqrt
 
 from mapping.acoustics.decibels import DECIBELS
+from mapping.kernel.arrays import Floats, Record, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import (
     WIDTH,
@@ -20,7 +21,7 @@ from mapping.kernel.lanes import (
 from mapping.methods.nordic import formulas
 from mapping.methods.nordic.scratch import PATHS, Scratch
 from mapping.methods.nordic.screening import screen_paths
-from mapping.paths.model import NEAREST, TERMS, Floats, Geometry, Record, Results, Singles
+from mapping.paths.model import NEAREST, TERMS, Geometry, Results
 
 _RAISED_BELOW = 5.0
 _DIRECTIVITY, _DISTANCE, _AIR, _REFLECTION, _SCREENING, _VEGETATION, _SCATTERING, _GROUND = range(len(TERMS))
@@ -30,7 +31,9 @@ _ENERGY = len(TERMS)
 @inline
 def _ground(waiting: Record, emitter: Record, at: tuple[int], terms: Singles) -> None:
     """Fill in ΔLg. The regions followed the heights as they are; the formulas take them raised by screens."""
-    length, hs, hi = load(waiting.length, at), single(emitter.height), load(waiting.height, at)
+    length = load(waiting.length, at)
+    hs = single(emitter.height)
+    hi = load(waiting.height, at)
     raised = load(waiting.raise_source, at), load(waiting.raise_receiver, at)
     hs, hi = where(hs < _RAISED_BELOW, hs + raised[0], hs), where(hi < _RAISED_BELOW, hi + raised[1], hi)
     g = load(waiting.g_source, at), load(waiting.g_centre, at), load(waiting.g_receiver, at)
@@ -93,20 +96,26 @@ def attenuate(
     first_pair: int,
 ) -> None:
     """Add the waiting paths to their pairs."""
-    waiting, terms, paths = scratch.waiting[0], scratch.terms, scratch.filled[PATHS]
+    waiting = scratch.waiting[0]
+    terms = scratch.terms
+    paths = scratch.filled[PATHS]
     screen_paths(geometry.obstacles, emitter, scratch)
     for kind in range(len(scratch.filled)):
         scratch.filled[kind] = 0
     for band in range(8):
         store(terms, (_DIRECTIVITY, band, 0), single(0.0))
     for first in range(0, paths, WIDTH):
-        at, count = (first,), min(paths - first, WIDTH)
+        at = (first,)
+        count = min(paths - first, WIDTH)
         _ground(waiting, emitter, at, terms)
         if emitter.directivity < emitter.directivity_end:
             _directivity(directivities, emitter, waiting, first, count, terms)
-        length, rise, weight = load(waiting.length, at), load(waiting.rise, at), load(waiting.weight, at)
+        length = load(waiting.length, at)
+        rise = load(waiting.rise, at)
+        weight = load(waiting.weight, at)
         distance = maximum(sqrt(length * length + rise * rise), NEAREST)
-        factor, total = formulas.spreading(distance) * load(waiting.rho, at) * weight, single(0.0)
+        factor = formulas.spreading(distance) * load(waiting.rho, at) * weight
+        total = single(0.0)
         wood, scatter = load(waiting.wood, at), load(waiting.scatter, at)
         for band in range(8):
             change = load(terms, (_DIRECTIVITY, band, 0)) + load(terms, (_GROUND, band, 0))
@@ -122,7 +131,8 @@ def attenuate(
         if len(results.paths):
             _explain(waiting, scratch.screening, at, distance, terms)
         for i in range(count):
-            pair, k = first_pair + (waiting.slot[first + i] >> 1), waiting.slot[first + i] & 1
+            pair = first_pair + (waiting.slot[first + i] >> 1)
+            k = waiting.slot[first + i] & 1
             results.energy[pair, k] += lane(total, i)
             if len(results.bands) and k == 0:
                 _keep_details(results, pair, waiting.number[first + i], i, terms)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline
 from mapping.kernel.lanes import (
     WIDTH,
@@ -26,12 +27,11 @@ from mapping.methods.nordic.scratch import (
     Scratch,
 )
 from mapping.methods.nordic.screens import Screen
-from mapping.paths import profile
-from mapping.paths.edge_lists import untag
-from mapping.paths.model import Record
-from mapping.paths.obstacles import holds, joined_above
-from mapping.paths.profile import Profiles
-from mapping.paths.trace import Job
+from mapping.paths.beams import profile
+from mapping.paths.beams.edge_lists import untag
+from mapping.paths.beams.obstacles import holds, joined_above
+from mapping.paths.beams.profile import Profiles
+from mapping.paths.beams.trace import Job
 
 Body = tuple[Lanes, Lanes]
 """An obstacle's number and size. A ridge has a negative number."""
@@ -40,7 +40,8 @@ Body = tuple[Lanes, Lanes]
 @inline
 def _body(job: Job, screen: Screen, he: Lanes, live: Lanes) -> Body:
     """The edge's obstacle, above the ray."""
-    bodies, own = job.geometry.obstacles.bodies, gather(job.work.cut_bodies, screen.row)
+    bodies = job.geometry.obstacles.bodies
+    own = gather(job.work.cut_bodies, screen.row)
     if not len(bodies):
         return own, whole(1)
     ray = where(live & (own >= 0), screen.top - he + job.emitter.z, np.nan)
@@ -51,7 +52,8 @@ def _body(job: Job, screen: Screen, he: Lanes, live: Lanes) -> Body:
 @inline
 def _open_at_the_sides(job: Job, paths: Profiles, body: Body) -> Lanes:
     """The obstacle, or −1 if it has no side paths: a ridge, or round a yard that holds an end of the path."""
-    spots, yards = job.work.spots, job.emitter.yards
+    spots = job.work.spots
+    yards = job.emitter.yards
     closed = holds(body[0], body[1], whole(yards[0])) | holds(body[0], body[1], whole(yards[1]))
     inner = gather(spots["yard0"], paths.receiver)
     if bits(inner >= 0):
@@ -65,7 +67,9 @@ def _open_at_the_sides(job: Job, paths: Profiles, body: Body) -> Lanes:
 def _add_edge(
     job: Job, paths: Profiles, edges: Record, screen: Screen, body: Body, place: tuple[int, int]
 ) -> None:
-    work, at, chosen = job.work, (place[0],), place[1]
+    work = job.work
+    at = (place[0],)
+    chosen = place[1]
     edge, leg, _ = untag(gather(work.cut_tags, screen.row))
     # A ridge's height is above the line between the two grounds.
     below = job.emitter.z - job.emitter.terrain
@@ -76,7 +80,8 @@ def _add_edge(
     x = y = single(0.0)
     dx, dy = profile.heading(paths, source)
     for order in range(1, paths.order + 1):
-        beam, is_it = work.chain[order], leg == order
+        beam = work.chain[order]
+        is_it = leg == order
         east, north = profile.heading(paths, beam)
         x, y = where(is_it, beam.x - source.x, x), where(is_it, beam.y - source.y, y)
         dx, dy = where(is_it, east, dx), where(is_it, north, dy)
@@ -101,8 +106,11 @@ def _add_choice(
     rows: tuple[Lanes, Lanes],
 ) -> tuple[Body, Body]:
     """`rows` are the paths' own in the queue, and whether they have this choice. Gives the two obstacles."""
-    (a, b), (waiting, live) = pair, rows
-    chosen, count, two = bits(live), scratch.filled[CHOICES], bits(live & (a.at < b.at))
+    a, b = pair
+    waiting, live = rows
+    chosen = bits(live)
+    count = scratch.filled[CHOICES]
+    two = bits(live & (a.at < b.at))
     numbers = ranks(chosen) + count
     first = last = _body(job, a, he[0], live)
     kinds = chosen, 0, 0, 0, 0
@@ -127,7 +135,8 @@ def _add_choice(
 @inline
 def _leave_out(job: Job, rows: int, first: Body, last: Body) -> Lanes:
     """Fill `cut_rest` with the tops of the other obstacles' edges, and tell which paths have any."""
-    work, highest = job.work, single(-np.inf)
+    work = job.work
+    highest = single(-np.inf)
     for row in range(rows):
         body = whole(work.cut_bodies[row])
         gone = holds(first[0], first[1], body) | holds(last[0], last[1], body)
@@ -143,7 +152,9 @@ def add_choices(
 ) -> tuple[Lanes, Lanes]:
     """For the `live` paths, which are about to join the queue. Gives by how much the first choice raises the
     source and the receiver: he(1 − d₁/d) and he·d₁/d."""
-    work, length, waiting = job.work, paths.length, ranks(bits(live)) + scratch.filled[PATHS]
+    work = job.work
+    length = paths.length
+    waiting = ranks(bits(live)) + scratch.filled[PATHS]
     raised = single(0.0), single(0.0)
     for search in range(2 if rows[1] else 0):
         a, b = screens.choose_screens(

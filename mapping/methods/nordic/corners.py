@@ -4,15 +4,16 @@ from math import sqrt
 
 import numpy as np
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline
 from mapping.kernel.lanes import Lanes, bits, gather, largest, maximum, single, where
 from mapping.methods.nordic import formulas
-from mapping.paths.model import Obstacles, Record
+from mapping.paths.model import Obstacles
 
 Ends = tuple[Lanes, Lanes, Lanes, Lanes]
 """The distance along the path and the height above the source of S, and of I."""
 
-Sides = tuple[Lanes, Lanes]
+Detours = tuple[Lanes, Lanes]
 """δ to the left and to the right of the unfolded path."""
 
 
@@ -25,7 +26,8 @@ def _heights_of_k(ends: Ends, at: Lanes) -> tuple[Lanes, Lanes]:
 
 @inline
 def _length_round(along: Lanes, squared: Lanes, ends: Ends, k: tuple[Lanes, Lanes]) -> Lanes:
-    d1, d2 = along - ends[0], ends[2] - along
+    d1 = along - ends[0]
+    d2 = ends[2] - along
     return sqrt(d1 * d1 + (squared + k[0] * k[0])) + sqrt(d2 * d2 + (squared + k[1] * k[1]))
 
 
@@ -38,7 +40,9 @@ def _longer(
 
 
 @inline
-def _sides(left: tuple[Lanes, ...], right: tuple[Lanes, ...], ends: Ends, k: Lanes, is_open: Lanes) -> Sides:
+def _sides(
+    left: tuple[Lanes, ...], right: tuple[Lanes, ...], ends: Ends, k: Lanes, is_open: Lanes
+) -> Detours:
     distance, rise = ends[2] - ends[0], ends[3] - ends[1]
     return (
         where(
@@ -63,14 +67,17 @@ def side_paths(
     at: Lanes,
     ends: tuple[Ends, Ends],
     moved: bool,
-) -> tuple[Sides, Sides]:
+) -> tuple[Detours, Detours]:
     """With K at `at`: between the first ends, and if `moved` between the second too."""
-    body, none = gather(edges.body, picks), (single(formulas.NO_PATH), single(formulas.NO_PATH))
+    body = gather(edges.body, picks)
+    none = (single(formulas.NO_PATH), single(formulas.NO_PATH))
     is_open = body >= 0
     if not bits(is_open):
         return none, none
-    body, bodies = maximum(body, 0), obstacles.bodies
-    first, size = gather(bodies["first"], body), where(is_open, gather(bodies["corners"], body), 0)
+    body = maximum(body, 0)
+    bodies = obstacles.bodies
+    first = gather(bodies["first"], body)
+    size = where(is_open, gather(bodies["corners"], body), 0)
     dx, dy = gather(edges.dx, picks), gather(edges.dy, picks)
     x = single(gather(bodies["x"], body) - emitter.x) - gather(edges.x, picks)
     y = single(gather(bodies["y"], body) - emitter.y) - gather(edges.y, picks)

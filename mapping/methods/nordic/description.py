@@ -1,7 +1,7 @@
 """What the delivery's PDF says of the method, in Danish."""
 
 from mapping.inputs.model import Layers
-from mapping.methods.model import Description
+from mapping.methods.model import MethodText
 from mapping.project import Project
 from mapping.project.calculation import MapSettings
 
@@ -17,9 +17,9 @@ _CHECKED = (
 )
 
 
-def describe(project: Project, layers: Layers) -> Description:
+def describe(project: Project, layers: Layers) -> MethodText:
     parameters = [["Cmet", "C₀ = 1,54 dB (dag), 0,7 dB (aften) og 0 dB (nat)"]]
-    return Description(_SUMMARY, parameters, _cmet(project.map), _CHECKED, _readings(layers))
+    return MethodText(_SUMMARY, parameters, _cmet(project.map), _CHECKED, _readings(layers))
 
 
 def _cmet(settings: MapSettings) -> list[str]:

@@ -18,7 +18,7 @@ import numpy as np
 from mapping.acoustics.bands import BANDS
 from mapping.kernel.jit import formula
 from mapping.kernel.lanes import Lanes, any_of, exp, log, maximum, minimum, sqrt, where
-from mapping.paths.detours import detour, excess
+from mapping.paths.beams.detours import detour, excess
 
 AIR_DB_PER_KM = (0.0, 0.0, 1.0, 2.0, 4.0, 7.0, 17.0, 56.0)
 CURVATURE = 1 / 16
@@ -68,7 +68,8 @@ def ground_dips(height: Lanes, g: Lanes, ranges: tuple[Lanes, Lanes]) -> tuple[L
     G times 3.0 exp(−0.12(h − 5)²)·e + 5.7 exp(−0.09h²)·e′; 8.6 exp(−0.09h²)·e; 14.0 exp(−0.46h²)·e; and
     5.0 exp(−0.9h²)·e. `ranges` are e and e′.
     """
-    squared, near = height * height, g * ranges[0]
+    squared = height * height
+    near = g * ranges[0]
     bell = exp(squared * -0.09)
     return (
         3.0 * exp((height - 5.0) * (height - 5.0) * -0.12) * near + 5.7 * bell * g * ranges[1],
@@ -97,9 +98,11 @@ def effective_height(d1: Lanes, top: Lanes, distance: Lanes, rise: Lanes) -> Lan
 @formula
 def path_difference(d1: Lanes, top: Lanes, distance: Lanes, rise: Lanes) -> Lanes:
     """δ = |ST| + |TI| − |SQ| − |QI| if K is below T, else 2|SI| − |SQ| − |QI| − |ST| − |TI|. Cases."""
-    d2, per_distance = distance - d1, 1.0 / distance
+    d2 = distance - d1
+    per_distance = 1.0 / distance
     slope = rise * per_distance
-    secant, over = sqrt(slope * slope + 1.0), top - slope * d1
+    secant = sqrt(slope * slope + 1.0)
+    over = top - slope * d1
     over_top = detour(d1, d2, slope, secant, over)
     return where(over > 0.0, over_top, -over_top) - detour(
         d1, d2, slope, secant, d1 * d2 * per_distance * CURVATURE
@@ -141,7 +144,8 @@ def screen(band: int, deltas: tuple[Lanes, Lanes, Lanes], height: Lanes) -> Lane
 
     ΔLs = 10·Ch·lg Σ 1/(20N + 3) within [−20, 0] dB, N = max(0.0047·δ·f, −0.1), Ch = min(1, f·H/250). Cases.
     """
-    a, b, c = _resistance(band, deltas[0]), _resistance(band, deltas[1]), _resistance(band, deltas[2])
+    a, b = _resistance(band, deltas[0]), _resistance(band, deltas[1])
+    c = _resistance(band, deltas[2])
     return _limited(band, (a * (b + c) + b * c) / (a * (b * c)), height)
 
 

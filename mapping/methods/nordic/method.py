@@ -3,6 +3,7 @@
 import numpy as np
 
 from mapping.acoustics.decibels import DECIBELS
+from mapping.kernel.arrays import Floats, Record, Records
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import WIDTH, Lanes, exp, single
 from mapping.methods.model import Method
@@ -12,10 +13,10 @@ from mapping.methods.nordic.description import describe
 from mapping.methods.nordic.path_queue import add_paths
 from mapping.methods.nordic.scratch import PATHS, QUEUE, Scratch, new_scratch
 from mapping.methods.year import Shares, Year, year_adder
-from mapping.paths import vegetation
-from mapping.paths.model import Batch, Floats, Geometry, Rays, Record, Records, Results
-from mapping.paths.trace import Job, tracer
-from mapping.paths.workspace import Workspace
+from mapping.paths.beams import vegetation
+from mapping.paths.beams.trace import Job, tracer
+from mapping.paths.beams.workspace import Workspace
+from mapping.paths.model import Batch, Geometry, Rays, Results
 
 
 @inline
@@ -38,7 +39,8 @@ def _weather(distance: Lanes, hs: float, hb: Lanes, options: Floats) -> tuple[La
     return exp(share * formulas.C0_DAY), exp(share * formulas.C0_EVENING), single(1.0)
 
 
-_trace, _add_year = tracer(_take_beam, _empty_queue), year_adder(_weather)
+_trace = tracer(_take_beam, _empty_queue)
+_add_year = year_adder(_weather)
 
 
 @entry

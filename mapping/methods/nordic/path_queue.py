@@ -3,6 +3,7 @@
 Few beams fill their lanes, so the costly formulas run later, on the paths of many beams together.
 """
 
+from mapping.kernel.arrays import Record
 from mapping.kernel.jit import inline
 from mapping.kernel.lanes import (
     NUMBERS,
@@ -24,12 +25,12 @@ from mapping.methods.nordic import formulas, screens
 from mapping.methods.nordic.choices import add_choices
 from mapping.methods.nordic.formulas import CURVATURE
 from mapping.methods.nordic.scratch import PATHS, Scratch
-from mapping.paths import profile, receiver_index, string, vegetation
-from mapping.paths.model import SCATTERING, VEGETATION, Geometry, Record
-from mapping.paths.profile import Profiles
-from mapping.paths.terrain import find_ridges
-from mapping.paths.trace import Job
-from mapping.paths.workspace import Workspace
+from mapping.paths.beams import profile, receiver_index, string, vegetation
+from mapping.paths.beams.profile import Profiles
+from mapping.paths.beams.terrain import find_ridges
+from mapping.paths.beams.trace import Job
+from mapping.paths.beams.workspace import Workspace
+from mapping.paths.model import SCATTERING, VEGETATION, Geometry
 
 _SHORTEST_REGION = 0.05
 """A source on the ground has no region of its own: it takes the G of this many metres."""
@@ -46,10 +47,8 @@ def _in_zones(
         borders = vegetation.cut_zones(
             geometry, work, work.chain[paths.order], lane(paths.offset, i), path[0]
         )
-        rule, here = (
-            (formulas.CROWN_CLEARANCE, formulas.METRES_PER_GROUP, CURVATURE),
-            whole(NUMBERS) == i,
-        )
+        rule = (formulas.CROWN_CLEARANCE, formulas.METRES_PER_GROUP, CURVATURE)
+        here = whole(NUMBERS) == i
         wood = where(
             here, vegetation.through_zones(geometry, work, emitter, path, borders, VEGETATION, rule), wood
         )
@@ -92,10 +91,13 @@ def add_paths(
     `hits` is the first of them, how many the beam has, and the batch's number for the beam's first path.
     """
     geometry, _, _, work, emitter, _ = job
-    (first, found, number), waiting = hits, scratch.waiting[0]
+    first, found, number = hits
+    waiting = scratch.waiting[0]
     paths = profile.profiles_of(work, beam, first)
     under, others = profile.sort_obstacles(work, paths, job.batch.rays)
-    obstacles, ridges, zero = under + others, 0, single(0.0)
+    obstacles = under + others
+    ridges = 0
+    zero = single(0.0)
     profile.cut_rows(geometry, work, paths, work.queue, (under, obstacles))
     string.pull_string(work, paths, obstacles, CURVATURE, under)
     live = (whole(NUMBERS) < found - first) & string.reflects(work, paths, (0, 0), paths.rises[0], CURVATURE)
@@ -105,11 +107,13 @@ def add_paths(
     if geometry.relief.cell > 0.0:
         ridges = find_ridges(geometry.relief, work, emitter, paths, (formulas.LEAST_RIDGE, CURVATURE))
     for k in range(2):
-        rise, rows = paths.rises[1] if k else paths.rises[0], screens.add_ridges(work, obstacles, ridges, k)
+        rise = paths.rises[1] if k else paths.rises[0]
+        rows = screens.add_ridges(work, obstacles, ridges, k)
         if k or ridges:
             live &= string.reflects(work, paths, (obstacles, rows), rise, CURVATURE)
             live &= load(work.hits, (receiver_index.UPPER, first)) >= k
-        chosen, at = bits(live), (scratch.filled[PATHS],)
+        chosen = bits(live)
+        at = (scratch.filled[PATHS],)
         if not chosen:
             break
         raised = add_choices(job, scratch, paths, (under, rows), rise, live)

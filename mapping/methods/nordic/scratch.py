@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapping.kernel.arrays import Integers, Records, Singles, Wholes
 from mapping.kernel.lanes import WIDTH, aligned, in_lanes
-from mapping.paths.model import TERMS, Integers, Records, Singles, Wholes
+from mapping.paths.model import TERMS
 
 QUEUE = 256
 """How many paths, each at one height, wait together."""

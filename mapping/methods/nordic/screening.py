@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from mapping.kernel.arrays import Record, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import WIDTH, Lanes, bits, gather, load, maximum, single, store, where, whole
 from mapping.methods.nordic import formulas
 from mapping.methods.nordic.corners import Ends, side_paths
 from mapping.methods.nordic.scratch import ALONE, JOINED, PATHS, THIN_JOINED, Scratch
-from mapping.paths.model import Obstacles, Record, Singles
+from mapping.paths.model import Obstacles
 
 Top = tuple[Lanes, Lanes]
 """Its distance along the path, and its height above the source."""
@@ -22,7 +23,8 @@ def _over(top: Top, ends: Ends) -> Lanes:
 def _alone(
     obstacles: Obstacles, emitter: Record, edge: Record, picks: Lanes, ends: Ends, factors: Singles
 ) -> None:
-    top, height = (gather(edge.at, picks), gather(edge.top, picks)), gather(edge.height, picks)
+    top = (gather(edge.at, picks), gather(edge.top, picks))
+    height = gather(edge.height, picks)
     left, right = side_paths(obstacles, emitter, edge, picks, top[0], (ends, ends), False)[0]
     deltas = _over(top, ends), left, right
     for band in range(8):
@@ -33,14 +35,17 @@ def _alone(
 def _two(
     obstacles: Obstacles, emitter: Record, scratch: Scratch, picks: Lanes, ends: Ends, joined: bool
 ) -> None:
-    first, last, factors = scratch.edges[0], scratch.edges[1], scratch.terms[0]
+    first, last = scratch.edges[0], scratch.edges[1]
+    factors = scratch.terms[0]
     a, b = (
         (gather(first.at, picks), gather(first.top, picks)),
         (gather(last.at, picks), gather(last.top, picks)),
     )
-    to_b, from_a = (ends[0], ends[1], b[0], b[1]), (a[0], a[1], ends[2], ends[3])
+    to_b = (ends[0], ends[1], b[0], b[1])
+    from_a = (a[0], a[1], ends[2], ends[3])
     tops = _over(a, ends), _over(b, from_a), _over(b, ends), _over(a, to_b)
-    heights, w = (gather(first.height, picks), gather(last.height, picks)), formulas.fade_in(b[0] - a[0])
+    heights = (gather(first.height, picks), gather(last.height, picks))
+    w = formulas.fade_in(b[0] - a[0])
     middle = (a[0] + b[0]) * 0.5
     round_a = round_b = side_paths(
         obstacles, emitter, first, picks, middle if joined else a[0], (ends, to_b), not joined
@@ -52,7 +57,8 @@ def _two(
         )
     if joined:
         # Met on two legs, the obstacle is there twice in the unfolded path, once perhaps mirrored.
-        (left, right), mirrored = round_b[0], (turns & 1) > 0
+        left, right = round_b[0]
+        mirrored = (turns & 1) > 0
         sides = (
             maximum(round_a[0][0], where(mirrored, right, left)),
             maximum(round_a[0][1], where(mirrored, left, right)),
@@ -74,12 +80,15 @@ def _two(
 @step
 def screen_paths(obstacles: Obstacles, emitter: Record, scratch: Scratch) -> None:
     """Fill in `scratch.screening`."""
-    waiting, screening, factors = scratch.waiting[0], scratch.screening, scratch.terms[0]
+    waiting = scratch.waiting[0]
+    screening = scratch.screening
+    factors = scratch.terms[0]
     for band in range(8):
         for first in range(0, scratch.filled[PATHS], WIDTH):
             store(screening, (band, first), single(1.0))
     for kind in range(PATHS):
-        choices, count = scratch.of_kind[kind], scratch.filled[kind]
+        choices = scratch.of_kind[kind]
+        count = scratch.filled[kind]
         store(choices, (count,), whole(choices[0]))
         for first in range(0, count, WIDTH):
             picks = load(choices, (first,))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mapping.kernel.arrays import Singles
 from mapping.kernel.jit import inline
 from mapping.kernel.lanes import (
     NUMBERS,
@@ -22,8 +23,7 @@ from mapping.kernel.lanes import (
 )
 from mapping.methods.nordic import formulas
 from mapping.methods.nordic.formulas import CURVATURE
-from mapping.paths.model import Singles
-from mapping.paths.workspace import Workspace
+from mapping.paths.beams.workspace import Workspace
 
 _ONE_PLACE = 0.01
 """Edges closer than this along the path, in metres, are one."""
@@ -69,7 +69,8 @@ def add_ridges(work: Workspace, obstacles: int, ridges: int, k: int) -> int:
         row = obstacles + ridge
         store(work.cut_at, (row * WIDTH,), read(work.ridges[2 * ridge + k].at))
         store(work.cut_top, (row * WIDTH,), read(work.ridges[2 * ridge + k].top))
-        work.cut_tags[row], work.cut_bodies[row] = 0, -2 - ridge
+        work.cut_tags[row] = 0
+        work.cut_bodies[row] = -2 - ridge
     return obstacles + ridges
 
 
@@ -85,11 +86,10 @@ def _steepest(
         edge = _cut(work, tops, row)
         d2 = length - edge.at
         height = (edge.top - edge.at * slope) / (edge.at * d2) - bend
-        first, source = where(height * d2 > source, edge.row, first), maximum(height * d2, source)
-        last, receiver = (
-            where(height * edge.at > receiver, edge.row, last),
-            maximum(height * edge.at, receiver),
-        )
+        first = where(height * d2 > source, edge.row, first)
+        source = maximum(height * d2, source)
+        last = where(height * edge.at > receiver, edge.row, last)
+        receiver = maximum(height * edge.at, receiver)
     if not bits(source > 0.0):
         return _none(), _none()
     return _screen_in(work, first, source > 0.0), _screen_in(work, last, source > 0.0)
@@ -108,14 +108,18 @@ def _largest_detour(
 
     δ is costly, so the edge with the highest bound on it is tried first, and mostly rules out the rest.
     """
-    (length, rise), highest, likely = ray, least, whole(0)
+    length, rise = ray
+    highest = least
+    likely = whole(0)
     per_length = 1.0 / length
-    slope, lowest = rise * per_length, where(exists(beside), single(0.0), -np.inf)
+    slope = rise * per_length
+    lowest = where(exists(beside), single(0.0), -np.inf)
     steepest = abs(slope) + CURVATURE
     bend = (CURVATURE**2 / 2) / ((1.0 + steepest * steepest) * sqrt(1.0 + steepest * steepest))
     for row in range(rows[0], rows[1]):
         edge = _cut(work, tops, row)
-        span, over = edge.at * (length - edge.at) * per_length, edge.top - edge.at * slope
+        span = edge.at * (length - edge.at) * per_length
+        over = edge.top - edge.at * slope
         # The detour by a point y off the line is between y²/(2·span) and that times cos³ ≥ 1 − 1.5·tan².
         turn = over / span
         tangent = abs(slope) - turn
@@ -123,7 +127,8 @@ def _largest_detour(
         wanted = (over - span * CURVATURE > lowest) & ~(abs(edge.at - beside.at) < _ONE_PLACE)
         most = where(wanted, most - span * bend, -np.inf)
         store(work.cut_bounds, (row * WIDTH,), most)
-        likely, highest = where(most > highest, edge.row, likely), maximum(most, highest)
+        likely = where(most > highest, edge.row, likely)
+        highest = maximum(most, highest)
     if not bits(highest > least):
         return _none()
     best = _screen_in(work, likely, highest > least)
@@ -134,7 +139,8 @@ def _largest_detour(
             edge = _cut(work, tops, row)
             delta = formulas.path_difference(edge.at, edge.top, length, rise)
             larger = wanted & (delta > largest)
-            best, largest = _either(larger, edge, best), where(larger, delta, largest)
+            best = _either(larger, edge, best)
+            largest = where(larger, delta, largest)
     return Screen(best.row, where(largest > least, best.at, np.nan), best.top)
 
 

@@ -10,8 +10,9 @@ from typing import Literal
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from pyproj import CRS as Crs
 
-from mapping.inputs.model import CRS
-from mapping.reports.framing import PAPER, Box, fitted
+from mapping.denmark.crs import CRS
+from mapping.kernel.arrays import Box
+from mapping.reports.framing import PAPER, fitted
 from mapping.reports.plain_text import printable
 
 _MAP_ON_PAGE = (205, 190)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from mapping.acoustics.noise_classes import CLASSES, STEP, NoiseClass, hex_colour, lower_level
+from mapping.kernel.arrays import Box
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.methods import FOREIGN
 from mapping.noisemap.model import NoiseMap
@@ -55,7 +56,8 @@ def write_map_project(
     path: Path, noise_map: NoiseMap, caption: framing.Caption, package: str, grids: Mapping[str, str]
 ) -> None:
     """`package` and `grids` are the stored files' paths from the project's folder."""
-    sources, outlines = _sources(noise_map, package), _outlines(noise_map, package)
+    sources = _sources(noise_map, package)
+    outlines = _outlines(noise_map, package)
     own = {
         "sources": sources,
         "roads": _roads(noise_map, package),
@@ -87,7 +89,7 @@ def write_map_project(
 
 def write_difference_project(
     path: Path,
-    views: Mapping[str, framing.Box],
+    views: Mapping[str, Box],
     caption: framing.Caption,
     notes: list[str],
     package: str,
@@ -122,7 +124,7 @@ def _sheet(
     kind: NoiseClass,
     own: list[Layer],
     over: list[Layer],
-    view: framing.Box,
+    view: Box,
     caption: framing.Caption,
 ) -> Sheet:
     footnote = f"Kortlagt {caption.date}\nUTM zone 32N, EUREF89\nstoejkort {caption.version}"
@@ -136,7 +138,8 @@ def _between(column: str, low: float, high: float) -> str:
 
 
 def _class_layers(kind: NoiseClass, noise_map: NoiseMap, package: str, grid: str | None) -> list[Layer]:
-    code, quietest = kind.code, f"Under {kind.lowest_level} dB"
+    code = kind.code
+    quietest = f"Under {kind.lowest_level} dB"
     tops = {at: math.inf if at == kind.intervals[0] else lower_level(at) + STEP for at in kind.intervals}
 
     def by_level(symbol: Symbol) -> list[Rule]:

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import Transformer
 
-from mapping.inputs.model import CRS
+from mapping.denmark.crs import CRS
 
 NO_LEVEL = -32768
 UNITS = 20
@@ -45,7 +45,8 @@ def packed_shapes(name: str, shapes: NDArray[np.object_]) -> dict[str, str]:
     parts, owner = shapely.get_parts(shapes, return_index=True)
     rings, ring_part = shapely.get_rings(parts, return_index=True)
     others = np.flatnonzero(shapely.get_dimensions(parts) < 2)
-    paths, owner = np.r_[rings, parts[others]], owner[np.r_[ring_part, others]]
+    paths = np.r_[rings, parts[others]]
+    owner = owner[np.r_[ring_part, others]]
     order = np.argsort(owner, kind="stable")
     return {
         f"{name}.xy": packed(mercator(shapely.get_coordinates(paths[order]))),

@@ -77,9 +77,11 @@ def _credit(noise_map: NoiseMap) -> str:
 
 
 def _class_facts(noise_map: NoiseMap, code: str) -> dict[str, Any]:
-    kind, grid = CLASSES[code], noise_map.grids.get(code)
+    kind = CLASSES[code]
+    grid = noise_map.grids.get(code)
     counts, outside_only = delivered(noise_map, code)
-    method, assumed = FOREIGN.get(noise_map.methods.get(code, "")), assumed_traffic(noise_map, kind.letter)
+    method = FOREIGN.get(noise_map.methods.get(code, ""))
+    assumed = assumed_traffic(noise_map, kind.letter)
     return {
         "code": code,
         "indicator": kind.indicator,
@@ -128,8 +130,6 @@ def _blocks(noise_map: NoiseMap) -> dict[str, str]:
             blocks[f"{code}.grid"] = packed_levels(noise_map.grids[code].values)
         if has_shares(noise_map, code):
             plants, shares = dominant_plants(noise_map, code, _PLANTS_SHOWN)
-            blocks[f"{code}.plants"], blocks[f"{code}.shares"] = (
-                packed(plants.T),
-                packed(np.round(shares.T * 100)),
-            )
+            blocks[f"{code}.plants"] = packed(plants.T)
+            blocks[f"{code}.shares"] = packed(np.round(shares.T * 100))
     return blocks

@@ -4,7 +4,6 @@ import html
 import re
 import shutil
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -17,8 +16,11 @@ from mapping.delivery import schema
 from mapping.delivery.mif import write_mif
 from mapping.delivery.validation.findings import CODES
 from tests.support.deliveries import X, Y, box, disc, edit, rings, write_map
+from tests.support.reference import ROOT
 
-TOWNS, ROADS, METADATA = "Køge_opgørelser.csv", "Køge_opgørelser_veje.csv", "Køge_metadata.csv"
+TOWNS = "Køge_opgørelser.csv"
+ROADS = "Køge_opgørelser_veje.csv"
+METADATA = "Køge_metadata.csv"
 ROW = "Køge Kommune;259;B1;2;20;45;;;1;2;30-06-2026\r\n"
 NEXT_ROW = "Køge Kommune;259;B1;3;30;65;;;1;2;30-06-2026\r\n"
 
@@ -293,6 +295,6 @@ def test_a_zip_that_expands_past_the_limit_is_refused(tmp_path, monkeypatch):
 
 def test_every_code_is_planted_and_documented():
     assert {*FAULTS, "archive-refused"} == set(CODES)
-    page = (Path(__file__).parents[3] / "docs/validation.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/validation.md").read_text(encoding="utf-8")
     documented = dict(re.findall(r"^\| `([a-z-]+)` \| (error|warning) \|", page, re.MULTILINE))
     assert documented == {code: entry["severity"] for code, entry in CODES.items()}

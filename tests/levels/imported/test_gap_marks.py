@@ -10,7 +10,8 @@ HALL = np.s_[4:8, 5:11]
 
 
 def given(folder, values, ending=".tif", **keys):
-    grid, path = replace(cone(reach=100), values=values), folder / f"grid{ending}"
+    grid = replace(cone(reach=100), values=values)
+    path = folder / f"grid{ending}"
     write_text(path, points(grid)) if ending == ".csv" else write_raster(path, grid)
     return read(path, crs="EPSG:25832", **keys)
 

@@ -4,7 +4,8 @@ import mapping
 from tests.support.deliveries import box, frame
 from tests.support.results import cones
 
-FARM, TOWN = {"farm": (93, 4)}, {"edge": (193, 50), "centre": (293, 150)}
+FARM = {"farm": (93, 4)}
+TOWN = {"edge": (193, 50), "centre": (293, 150)}
 
 
 @pytest.mark.parametrize(

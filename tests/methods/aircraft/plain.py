@@ -29,22 +29,32 @@ def start_of_roll(psi, is_jet):
 
 def segment_level(route, first, second, x, y):
     """A node is x, y, z, speed, power and bank."""
-    (x1, y1, z1, v1, p1, bank1), (x2, y2, z2, v2, p2, bank2) = first, second
-    is_roll, z1, z2 = z1 == z2 == 0, max(z1, 1), max(z2, 1)
+    x1, y1, z1, v1, p1, bank1 = first
+    x2, y2, z2, v2, p2, bank2 = second
+    is_roll = z1 == z2 == 0
+    z1 = max(z1, 1)
+    z2 = max(z2, 1)
     ground = hypot(x2 - x1, y2 - y1)
-    length, gamma = hypot(ground, z2 - z1), atan2(z2 - z1, ground)
+    length = hypot(ground, z2 - z1)
+    gamma = atan2(z2 - z1, ground)
     ahead = ((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / ground
     left = ((y - y1) * (x2 - x1) - (x - x1) * (y2 - y1)) / ground
-    q, side, behind = ahead * cos(gamma) - z1 * sin(gamma), abs(left), 0
+    q = ahead * cos(gamma) - z1 * sin(gamma)
+    side = abs(left)
+    behind = 0
     if is_roll and route.operation == "departure" and q < 0:
-        q, side = 0, hypot(x - x1, y - y1)
+        q = 0
+        side = hypot(x - x1, y - y1)
         behind = start_of_roll(degrees(atan2(abs(left), ahead)), route.aircraft.is_jet) * min(1, 762 / side)
     if is_roll and route.operation == "arrival" and q > length:
-        q, side = length, hypot(x - x2, y - y2)
+        q = length
+        side = hypot(x - x2, y - y2)
     f = min(max(q / length, 0), 1)
-    at_foot, nearest = (z1 + q * sin(gamma)) / cos(gamma), (z1 + f * (z2 - z1)) / cos(gamma)
+    at_foot = (z1 + q * sin(gamma)) / cos(gamma)
+    nearest = (z1 + f * (z2 - z1)) / cos(gamma)
     bank = bank1 + f * (bank2 - bank1)
-    beta, phi = degrees(atan2(nearest, side)), max(0, atan2(at_foot, side) + (-bank if left > 0 else bank))
+    beta = degrees(atan2(nearest, side))
+    phi = max(0, atan2(at_foot, side) + (-bank if left > 0 else bank))
     power = sqrt(p1**2 + f * (p2**2 - p1**2))
     speed = (v1 + v2) / 2 if is_roll else sqrt(v1**2 + f * (v2**2 - v1**2))
     powers, *tables = route.curves

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from shapely import LineString, affinity
 
 import mapping
-from mapping.api.reference.aircraft import write_airport
 from mapping.inputs import load_layers
-from mapping.levels.flight_tile import route_exposure
+from mapping.levels.flights.tile import route_exposure
 from mapping.methods.aircraft import formulas
+from mapping.methods.aircraft.emission import flight_sources
 from mapping.project import load_project
-from mapping.scene.flights import flight_sources
+from mapping.verification.aircraft import write_airport
 from tests.methods.aircraft import plain
 from tests.support.airports import (
     FLIGHTS,
@@ -21,28 +21,25 @@ from tests.support.airports import (
     JET,
     OUT,
     PROP,
-    REFERENCE,
     airport,
     edited_tables,
     heard,
-    needs_reference,
     turn,
 )
 from tests.support.commands import run
 from tests.support.files import X, Y
+from tests.support.reference import reference
 
 
-@needs_reference
 def test_the_published_cases(capsys):
-    status, out, _ = run(capsys, "verify", REFERENCE)
+    status, out, _ = run(capsys, "verify", reference("reference/aircraft"))
     assert (status, out.count("FAILED")) == (0, 0)
     assert "99 of 99 levels within 0.01 dB" in out
 
 
-@needs_reference
 def test_verify_fails_on_a_wrong_level(tmp_path):
-    shutil.copytree(REFERENCE / "doc29-aircraft", tmp_path / "doc29-aircraft")
-    cases = json.loads((REFERENCE / "doc29-cases.json").read_text())
+    shutil.copytree(reference("reference/aircraft/doc29-aircraft"), tmp_path / "doc29-aircraft")
+    cases = json.loads((reference("reference/aircraft/doc29-cases.json")).read_text())
     cases["events"][0]["sel"]["R02"] += 0.02
     (tmp_path / "doc29-cases.json").write_text(json.dumps(cases))
     assert [row.quantity for row in mapping.verify(cases=tmp_path) if not row.passed] == ["SEL at R02, dB"]
@@ -55,10 +52,9 @@ def test_verify_says_what_the_folder_lacks(tmp_path):
         mapping.verify("doc29")
 
 
-@needs_reference
 def test_a_year_by_another_implementation(tmp_path):
     """With steps, wind, absorption, bank and dispersion."""
-    case = json.loads((REFERENCE / "aircraft-example.json").read_text())
+    case = json.loads((reference("reference/aircraft/aircraft-example.json")).read_text())
     tracks = [
         {
             "id": name,
@@ -69,7 +65,7 @@ def test_a_year_by_another_implementation(tmp_path):
         for name, one in case["tracks"].items()
     ]
     flights = [{key: row[key] for key in row.keys() - {"sel", "op"}} for row in case["traffic"]]
-    air = {"anp": str(REFERENCE / "doc29-aircraft"), "temperature": 10, "humidity": 80}
+    air = {"anp": str(reference("reference/aircraft/doc29-aircraft")), "temperature": 10, "humidity": 80}
     receivers = mapping.points(write_airport(tmp_path, air, tracks, flights, case["points_m"])).receivers
     for name in ("lden", "lnight"):
         assert [getattr(one, name) for one in receivers] == pytest.approx(case[name], abs=0.01)

@@ -32,7 +32,8 @@ def _crossings(segments, a, b):
 
 class Town:
     def __init__(self, layers, default_g, hard=()):
-        self.terrain, self.default_g = layers.terrain, default_g
+        self.terrain = layers.terrain
+        self.default_g = default_g
         self.houses = [(row.geometry, row.base + row.height) for row in layers.buildings.itertuples()]
         self.lawns = [(row.geometry, row.g) for row in layers.ground.itertuples()] + [(s, 0) for s in hard]
         self.screens = [
@@ -68,13 +69,16 @@ class Town:
 
     def profile(self, route):
         """Rows of u0, z0, u1, z1 and G; and the screens' tops."""
-        rows, tops, start = [], [], 0.0
+        rows = []
+        tops = []
+        start = 0.0
         for a, b in pairwise(route):
             length = dist(a, b)
             steps = np.linspace(0, 1, int(length / 3) + 2 if self.terrain else 2)
             t = np.unique(np.r_[steps, _crossings(self.borders, a, b)[0]].round(9))
             roof, g = self.cover(a + np.outer((t[1:] + t[:-1]) / 2, b - a))
-            z, u = self.ground(a + np.outer(t, b - a)), start + t * length
+            z = self.ground(a + np.outer(t, b - a))
+            u = start + t * length
             ends = [np.where(roof > -np.inf, roof, side) for side in (z[:-1], z[1:])]
             rows.append(np.column_stack([u[:-1], ends[0], u[1:], ends[1], g]))
             for share, row in zip(*_crossings(self.screen_ends, a, b), strict=True):
@@ -95,7 +99,8 @@ def _corners(rows, tops):
 def _plane(rows, a, b):
     """zs, zr, dp, Gpath and the two images, for the stretch between two points."""
     u0, z0, u1, z1, g = rows.T
-    low, high, slope = np.clip(u0, a[0], b[0]), np.clip(u1, a[0], b[0]), (z1 - z0) / (u1 - u0)
+    low, high = np.clip(u0, a[0], b[0]), np.clip(u1, a[0], b[0])
+    slope = (z1 - z0) / (u1 - u0)
     # Two Gauss points on each piece make the least squares exact.
     u = np.concatenate([(low + high) / 2 + side * (high - low) / sqrt(12) for side in (-1, 1)])
     z = np.tile(z0, 2) + np.tile(slope, 2) * (u - np.tile(u0, 2))
@@ -113,7 +118,8 @@ def _ground(zs, zr, dp, g, gs, favourable):
     least = -3 * (1 - corrected) * (1 + 2 * (1 - 1 / q) if favourable and q > 1 else 1)
     if g == 0:
         return np.full(8, least if favourable else -3.0)
-    gw, k = g if favourable else corrected, 2 * pi / WAVE
+    gw = g if favourable else corrected
+    k = 2 * pi / WAVE
     if favourable:
         zs, zr = (z + 2e-4 * (z / both) ** 2 * dp**2 / 2 + 6e-3 * dp / both for z in (zs, zr))
     w = 0.0185 * F**2.5 * gw**2.6 / (F**1.5 * gw**2.6 + 1300 * F**0.75 * gw**1.3 + 1.16e6)
@@ -162,7 +168,8 @@ def _boundary(rows, corners, blocking, s, r, gs, radius):
         return plain
     edges = blocking or [max(corners, key=lambda point: _delta(s, [point], r, radius))]
     near, far = _plane(rows, s, edges[0]), _plane(rows, edges[-1], r)
-    e, delta = sum(_ray(a, b, radius) for a, b in pairwise(edges)), _delta(s, edges, r, radius)
+    e = sum(_ray(a, b, radius) for a, b in pairwise(edges))
+    delta = _delta(s, edges, r, radius)
     direct = _diffraction(delta, e)
     total = np.minimum(direct, 25)
     for side, own_gs, ends in ((near, gs, (near[4], edges, r)), (far, None, (s, edges, far[5]))):
@@ -180,10 +187,14 @@ def _boundary(rows, corners, blocking, s, r, gs, radius):
 def _path(town, route, zs, zr, gs, wall=None):
     """[condition, band]: the energy from 1 pW. `wall` is the reflector's top and ρ."""
     rows, tops = town.profile(route)
-    s, r, corners = (0.0, zs), (rows[-1, 2], zr), _corners(rows, tops)
-    d, energy = max(dist(s, r), 0.5), np.zeros((2, 8))
+    s = (0.0, zs)
+    r = (rows[-1, 2], zr)
+    corners = _corners(rows, tops)
+    d = max(dist(s, r), 0.5)
+    energy = np.zeros((2, 8))
     for condition, radius in enumerate((None, max(1000, 8 * d))):
-        blocking, loss = _edges(s, r, corners, radius), 20 * log10(d) + 11 + AIR * d / 1000
+        blocking = _edges(s, r, corners, radius)
+        loss = 20 * log10(d) + 11 + AIR * d / 1000
         if wall:
             top = dist(*route[:2]), wall[0]
             p, q = next(pair for pair in pairwise([s, *blocking, r]) if pair[1][0] >= top[0])
@@ -214,7 +225,8 @@ def point(town, source, zs, receiver, zr, gs, reflections):
 
 def road(town, line, receiver, height, step, reflections, deck=0.0):
     """The same from 1 pW a metre, as a row of point sources."""
-    count, receiver = round(line.length / step), np.array(receiver)
+    count = round(line.length / step)
+    receiver = np.array(receiver)
     places = shapely.get_coordinates(line.interpolate((np.arange(count) + 0.5) / count, normalized=True))
     zr = town.ground(receiver)[0] + height
     zs = np.maximum(town.ground(places), deck or -np.inf) + 0.05

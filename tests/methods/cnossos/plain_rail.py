@@ -16,7 +16,9 @@ def body(hs, db, hb, dr, hr, alpha):
     """What the reflections between a train and a barrier add, in dB by band."""
     if db > 5 * hb or alpha > 0.8 or hs >= hb:
         return np.zeros(8)
-    top, r, sources = (db, hb), (dr, hr), [(-2 * n * db, hs) for n in range(4)]
+    top = (db, hb)
+    r = (dr, hr)
+    sources = [(-2 * n * db, hs) for n in range(4)]
     screened = [plain._diffraction(plain._delta(s, [top], r, None)) for s in sources]
     total = np.zeros(8)
     for n, s in enumerate(sources):
@@ -42,14 +44,17 @@ def track(town, line, receiver, powers, *, head=None, gs=1, barrier=None, step=1
     `powers` are by third and per metre: lines A and B, the bridge, and the aerodynamic part of B.
     `barrier` is its distance from the track, its height and its α; the ground is then level.
     """
-    count, receiver, total = round(line.length / step), np.array(receiver), np.zeros((2, 8))
+    count = round(line.length / step)
+    receiver = np.array(receiver)
+    total = np.zeros((2, 8))
     zr = town.ground(receiver)[0] + 4
     for xy in shapely.get_coordinates(line.interpolate((np.arange(count) + 0.5) / count, normalized=True)):
         rows, tops = town.profile([xy, receiver])
         across = abs(receiver[1] - xy[1])
         horizontal = 0.01 + 0.99 * (across / dist(xy, receiver)) ** 2
         for height, own, other in ((0.5, powers[0], powers[2]), (4, powers[1], powers[3])):
-            s, r = (0, (town.ground(xy)[0] if head is None else head) + height), (dist(xy, receiver), zr)
+            s = (0, (town.ground(xy)[0] if head is None else head) + height)
+            r = (dist(xy, receiver), zr)
             first = [*plain._edges(s, r, plain._corners(rows, tops), None), r][0]
             psi = atan2(first[1] - s[1], first[0])
             vertical = 40 / 3 * (2 / 3 * sin(2 * psi) - sin(psi)) * np.log10((F + 600) / 200)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from mapping.methods.cnossos import formulas
-from mapping.paths.arcs import arc
+from mapping.paths.sections.arcs import arc
 from mapping.project.weather import Weather
 from tests.methods.cnossos.plain import AIR, F
 

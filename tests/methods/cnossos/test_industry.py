@@ -6,10 +6,10 @@ import shapely
 from shapely import box
 
 from mapping.acoustics.decibels import to_level
-from mapping.levels.calculated import calculate_levels
+from mapping.levels.beams.receivers import calculate_receivers
 from mapping.levels.kinds import INDUSTRY
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation
-from mapping.levels.receivers import calculate_receivers
 from tests.methods.cnossos import plain
 from tests.support.line_scenes import at_node, cnossos_project
 from tests.support.scenes import district, extent, feature, line, random_town, scene
@@ -27,7 +27,8 @@ def sides(layers):
 def test_a_town_agrees_with_the_plain_implementation(seed):
     layers = random_town(seed)
     layers = replace(layers, industry=layers.industry[:1])
-    town, source = plain.Town(layers, 0.3), layers.industry.iloc[0]
+    town = plain.Town(layers, 0.3)
+    source = layers.industry.iloc[0]
     xy = shapely.get_coordinates(source.geometry)
     results = hear(layers, default_ground=0.3, lateral_paths=False)
     for receiver, result in zip(layers.receivers.itertuples(), results, strict=True):
@@ -38,9 +39,11 @@ def test_a_town_agrees_with_the_plain_implementation(seed):
 
 
 def test_only_a_point_source_in_the_open_is_heard_round_the_sides():
-    house, receivers = [feature(box(10, -5, 20, 5), height=8)], [feature((40, 0))]
+    house = [feature(box(10, -5, 20, 5), height=8)]
+    receivers = [feature((40, 0))]
     yard = [feature(box(-10, -10, 10, 10) - box(-5, -5, 5, 5), height=8)]
-    point, short_line = [feature((0, 0))], [feature(line((0, -1), (0, 1)))]
+    point = [feature((0, 0))]
+    short_line = [feature(line((0, -1), (0, 1)))]
     assert sides(scene(industry=point, buildings=house, receivers=receivers)) == ["left", "right"]
     assert sides(scene(industry=short_line, buildings=house, receivers=receivers)) == []
     assert sides(scene(industry=point, buildings=yard, receivers=receivers)) == []

@@ -6,13 +6,13 @@ from shapely import LineString, Point
 
 import mapping
 from mapping.acoustics.decibels import level_sum, to_level
-from mapping.emission.rail_cnossos import Track, vehicle_power
-from mapping.emission.rail_tables import tables_in_force
 from mapping.emission.rolling_stock import generic
 from mapping.inputs import load_layers
-from mapping.levels.calculated import calculate_levels
 from mapping.levels.kinds import RAILWAYS
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation
+from mapping.methods.cnossos.emission.rail_formulas import TrackMake, vehicle_power
+from mapping.methods.cnossos.emission.rail_tables import tables_in_force
 from mapping.paths.model import TERMS
 from mapping.project import load_project
 from tests.methods.cnossos import plain, plain_rail
@@ -34,7 +34,9 @@ def summed(path, xy, ground, speed=120, bridge="", **how):
     if "head" not in how:
         bed = frame([(LINE.buffer(2.5, cap_style="flat"), {"g": how.get("gs", 1)})])
         layers = replace(layers, ground=bed)
-    one = vehicle_power(generic().vehicles["generic_emu_car"], Track(bridge=bridge), speed, tables_in_force())
+    one = vehicle_power(
+        generic().vehicles["generic_emu_car"], TrackMake(bridge=bridge), speed, tables_in_force()
+    )
     parts = np.array(
         [one.rolling + one.traction[0] + one.aerodynamic[0], one.traction[1], one.bridge, one.aerodynamic[1]]
     )

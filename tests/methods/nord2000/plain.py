@@ -46,7 +46,8 @@ class Air:
 
     def lin(self, h1, h2, s=1):
         a, b = sorted((max(h1, 5 * self.z0), max(h2, 5 * self.z0)))
-        m, z0 = (a + b) / 2, self.z0
+        m = (a + b) / 2
+        z0 = self.z0
         if b - a < 0.01:
             a, b = m - 0.005, m + 0.005
         g = s * (self.A * log((b + z0) / (a + z0)) / (b - a) + self.B)
@@ -95,7 +96,8 @@ def arc(d, z1, z2, xi, c0):
     chord = hypot(d, z2 - z1)
     if xi == 0:
         return chord, chord / c0, 0
-    bend, n = atan(xi * d / (2 + xi * (z1 + z2))), sqrt((1 + xi * z1) * (1 + xi * z2))
+    bend = atan(xi * d / (2 + xi * (z1 + z2)))
+    n = sqrt((1 + xi * z1) * (1 + xi * z2))
     y = abs(xi) * chord / (2 * n)
     return chord * bend / sin(bend), chord * asinh(y) / (y * c0 * n), bend
 
@@ -118,7 +120,8 @@ def in_shadow(d, h1, h2, xi):
 
 def reach(a, b, theta, delta):
     e = delta * (2 * (a + b) + delta)
-    m, k = e + (a + b) ** 2 * sin(theta) ** 2, (a - b) * e * cos(theta)
+    m = e + (a + b) ** 2 * sin(theta) ** 2
+    k = (a - b) * e * cos(theta)
     return (np.sqrt(k * k + m * e * (e + 4 * a * b)) - k) / (2 * m)
 
 
@@ -146,11 +149,16 @@ def mended(beta, source, receiver):
 
 def wedge(angles, left, right, qs, qr, mirrors=None):
     """`left` and `right` are a length and a time. `mirrors` gives the Q of a ray that a face reflects."""
-    (beta, source, receiver), (rs, ts), (rr, tr) = mended(*angles), left, right
-    nu, tau, result = pi / beta, ts + tr, 0
+    beta, source, receiver = mended(*angles)
+    rs, ts = left
+    rr, tr = right
+    nu = pi / beta
+    tau = ts + tr
+    result = 0
     thetas = source - receiver, source + receiver, 2 * beta - source - receiver, 2 * beta - source + receiver
     for n, (theta, q) in enumerate(zip(thetas, (1, qr, qs, qs * qr), strict=True)):
-        a, lit = nu * (beta + pi - theta) / 2, theta < pi
+        a = nu * (beta + pi - theta) / 2
+        lit = theta < pi
         norm = np.sqrt(nu**2 + (2 * ts * tr / tau**2 + 0.5) * np.cos(a) ** 2)
         x = np.sqrt(OMEGA * ts * tr / tau) * np.abs(np.cos(a)) / norm
         result = result + np.where(lit, -0.5, 0.5) * q * nu / norm * np.sin(a) * wofz((1 + 1j) * x)
@@ -185,11 +193,14 @@ def _rays(d, h1, h2, xi, c0):
 
 
 def _shadow(d, h1, h2, xi, c0):
-    x, k = d / (1 + sqrt(h2 / h1)), xi * np.minimum(np.log10(F / 20) / 2, 1)
+    x = d / (1 + sqrt(h2 / h1))
+    k = xi * np.minimum(np.log10(F / 20) / 2, 1)
     b = (h1 * (2 + k * h1) * (d - x) + h2 * (2 + k * h2) * x) / d + k * x * (d - x)
     depth = -b / (1 + np.sqrt(np.maximum(1 + k * b, 0)))
     p = np.maximum(depth, 1e-9)
-    beta, rs, rr = pi + np.arctan(p / x) + np.arctan(p / (d - x)), np.hypot(x, p), np.hypot(d - x, p)
+    beta = pi + np.arctan(p / x) + np.arctan(p / (d - x))
+    rs = np.hypot(x, p)
+    rr = np.hypot(d - x, p)
     field = wedge((beta, beta, 0), (rs, rs / c0), (rr, rr / c0), 0, 0)
     return np.where(depth > 0, 20 * np.log10(2 * d * np.abs(field) / (rs + rr)), 0)
 
@@ -220,7 +231,8 @@ def pair(air, d, h1, h2, sigma):
 
 def one_ground(air, d, h1, h2, sigma):
     p = pair(air, d, h1, h2, sigma)
-    k, ratio = p.fc * sinc(0.23 * pi * F * (p.t2 - p.t1)), p.r1 / p.r2
+    k = p.fc * sinc(0.23 * pi * F * (p.t2 - p.t1))
+    ratio = p.r1 / p.r2
     coherent = np.abs(1 + k * ratio * p.q * np.exp(1j * OMEGA * (p.t2 - p.t1))) ** 2
     return 10 * np.log10(coherent + (1 - k * k) * (p.ri * ratio) ** 2) + p.shadow
 
@@ -230,12 +242,14 @@ def zone(air, d, h1, h2, delta, heights=None):
     xi, c0, _ = air.lin(*(heights or (h1, h2)))
     xi = max(xi, -0.5 / max(h1, h2))
     if in_shadow(d, h1, h2, xi):
-        x, psi = d / (1 + sqrt(h2 / h1)), 0
+        x = d / (1 + sqrt(h2 / h1))
+        psi = 0
         a, b = x, d - x
     else:
         x, psi = bounce(d, h1, h2, xi)
         a, b = arc(x, 0, h1, xi, c0)[0], arc(d - x, 0, h2, xi, c0)[0]
-    s, t = np.maximum(x - reach(a, b, pi - psi, delta), 0), np.minimum(x + reach(a, b, psi, delta), d)
+    s = np.maximum(x - reach(a, b, pi - psi, delta), 0)
+    t = np.minimum(x + reach(a, b, psi, delta), d)
     return s, t, x, psi, a, b
 
 
@@ -246,7 +260,9 @@ def flat(air, d, h1, h2, places, sigmas):
         low[sigma] += cover(u1, u2, s, t)
         r[sigma] += (cover(u1, u2, s, x) + cover(u1, u2, x, t)) / 2
     p = {sigma: np.polyval([8.78, -21.95, 21.76, -10.69, 3.1, 0], one) for sigma, one in r.items()}
-    j, hi, lo = 0, 3.9, 3.9 + log10(0.8)
+    j = 0
+    hi = 3.9
+    lo = 3.9 + log10(0.8)
     if psi:
         j = ramp(log10(tan(psi)), log10(0.005), log10(0.04))
         straight = (a + b) * cos(psi), a * sin(psi), b * sin(psi), min(sigmas)
@@ -280,8 +296,12 @@ def rightwards(top, point):
 
 class Profile:
     def __init__(self, points, sigmas, hs, hr, air):
-        self.p, self.sigmas = [complex(*point) for point in points], list(sigmas)
-        self.hs, self.hr, self.air, self.n = hs, hr, air, len(sigmas)
+        self.p = [complex(*point) for point in points]
+        self.sigmas = list(sigmas)
+        self.hs = hs
+        self.hr = hr
+        self.air = air
+        self.n = len(sigmas)
         self.S, self.R = self.p[0] + 1j * hs, self.p[-1] + 1j * hr
         self.SR, self.db, self.lam = abs(self.R - self.S), abs(self.p[-1] - self.p[0]), air.wavelength
         self.hs_square, self.hr_square = over(self.S, *self.p[:2]).imag, over(self.R, *self.p[-2:]).imag
@@ -300,13 +320,16 @@ class Profile:
 
     def open(self):
         x, z = np.real(self.p) - self.p[0].real, np.imag(self.p)
-        run, length = np.diff(x), x[-1]
+        run = np.diff(x)
+        length = x[-1]
         m0 = run @ (z[:-1] + z[1:]) / 2
         m1 = run @ (x[:-1] * (2 * z[:-1] + z[1:]) + x[1:] * (z[:-1] + 2 * z[1:])) / 6
         slope = (12 * m1 - 6 * length * m0) / length**3
         start = complex(self.p[0].real, m0 / length - slope * length / 2)
         s, r = (over(end, start, start + 1 + 1j * slope) for end in (self.S, self.R))
-        d, h1, h2 = max(r.real - s.real, 0.01), max(s.imag, 0.01), max(r.imag, 0.01)
+        d = max(r.real - s.real, 0.01)
+        h1 = max(s.imag, 0.01)
+        h2 = max(r.imag, 0.01)
         level = flat(self.air, d, h1, h2, d * x / length, self.sigmas)
         off = z - start.imag - slope * x
         if np.abs(off).max() <= 1e-6:
@@ -320,7 +343,8 @@ class Profile:
         return share * level + (1 - share) * uneven
 
     def needed(self, d, o, u):
-        q, delta = hypot(d - u, o), self.lam / 16
+        q = hypot(d - u, o)
+        delta = self.lam / 16
         k = (q - delta) ** 2
         m = o * o + d * d - u * u - k
         with np.errstate(all="ignore"):
@@ -359,13 +383,15 @@ class Profile:
             )
             for to_source in (True, False):
                 if (part := w * ((k1 < k2) == to_source)).any():
-                    level, weight = level + part * self.ridge(i, to_source, sizes), weight + part
+                    level = level + part * self.ridge(i, to_source, sizes)
+                    weight = weight + part
         level *= 2 / np.maximum(weight, 2)
         k = ramp(level, 0, -20)
         return level * (1 - k + k / np.clip(weight, 1e-30, 2)), concave
 
     def ridge(self, i, to_source, sizes):
-        p, sigma = self.p, self.sigmas[i]
+        p = self.p
+        sigma = self.sigmas[i]
         others, end = (range(i - 1, -1, -1), p[0]) if to_source else (range(i + 1, self.n), p[-1])
         partner = next((j for j in others if over(end, *p[j : j + 2]).imag >= -1e-9), None)
         if partner is None:
@@ -405,7 +431,8 @@ class Profile:
         return ramp(h / self.lam, 0.1, 0.3) * ramp(h / ellipse, 0.026, 0.082)
 
     def counts(self, i, straight, model):
-        at, bent = self.based(self.p[i]), model.bent_detour(i)
+        at = self.based(self.p[i])
+        bent = model.bent_detour(i)
         near = np.maximum(0, 1 - np.sqrt(7.5 * max(0, -max(straight, bent)) / self.lam))
         return near * self.tall(at.imag, at.real, self.db - at.real)
 
@@ -419,7 +446,8 @@ class Profile:
         edges = [i for i in range(self.n) if self.is_convex(i) and self.based(p[i]).imag > 0]
         if (main := best({i: detour(S, p[i], R) for i in edges})) is None:
             return np.zeros(27), 0
-        top, (w1, w2) = p[main], self.shape(main)
+        top = p[main]
+        w1, w2 = self.shape(main)
         star = complex(top.real, max(top.imag, S.imag + (R - S).imag * (top - S).real / (R - S).real))
         others = {i: detour(S, p[i], star) if i < main else detour(star, p[i], R) for i in edges if i != main}
         single = Screens(self, [(w1, main, w2)], main)
@@ -447,11 +475,15 @@ class Profile:
 
     def face(self, top, foot, far):
         t, w, g = self.p[top], self.p[foot], self.p[far]
-        dw, at, way = abs(w - t), over(g, t, w), 1 if foot > top else -1
+        dw = abs(w - t)
+        at = over(g, t, w)
+        way = 1 if foot > top else -1
         h = at.imag * way if far != foot else 0
         dt, h = (max(at.real - dw, 0), h) if h > 0 else (abs(g - w), 0)
-        length, psi = hypot(dw + dt, h), atan(h / (dw + dt))
-        span, result = min(reach(0, length, psi, 0.17), dw + dt), 0
+        length = hypot(dw + dt, h)
+        psi = atan(h / (dw + dt))
+        span = min(reach(0, length, psi, 0.17), dw + dt)
+        result = 0
         for first, last, start, size in ((top, foot, 0, dw), (foot, far, dw, dt)):
             rows = [min(i, i + way) for i in range(first, last, way)]
             lengths = [abs(self.p[i + 1] - self.p[i]) for i in rows]
@@ -462,8 +494,10 @@ class Profile:
         return result
 
     def further_rays(self):
-        air, based = self.air, [self.based(point).imag for point in self.p]
-        s, run = self.db * air.curvature(self.db) / 8, np.diff(np.real(self.p))
+        air = self.air
+        based = [self.based(point).imag for point in self.p]
+        s = self.db * air.curvature(self.db) / 8
+        run = np.diff(np.real(self.p))
         mean = run @ (np.add(based[:-1], based[1:]) / 2) / run.sum()
         highest = max(self.based(self.S).imag, self.based(self.R).imag, *based) + max(-mean, 0)
         rays = min(4 * self.db * s / highest, 100)
@@ -471,7 +505,8 @@ class Profile:
             return 0
 
         def energy(n):
-            a, h = 2 * pi * air.C * s * s, self.db * s / n
+            a = 2 * pi * air.C * s * s
+            h = self.db * s / n
             c = air.C + a * log(h / air.z0 + 1)
             r = run @ [np.abs(plane(sigma, acos(air.C / c))) for sigma in self.sigmas] / run.sum()
             return 10**-0.2 * a * air.C * h * r ** (2 * n) / ((h + air.z0) * (c * c - air.C**2))
@@ -489,7 +524,9 @@ class Screens:
     """One model. Each of the `shapes` is the numbers of a left foot, a top and a right foot."""
 
     def __init__(self, profile, shapes, main):
-        self.profile, self.shapes, self.main = profile, shapes, main
+        self.profile = profile
+        self.shapes = shapes
+        self.main = main
         self.tops = [profile.p[top] for _, top, _ in shapes]
         self.ends = [profile.S, *self.tops, profile.R]
         self.is_thick = len(shapes) == 2 and shapes[0][2] == shapes[1][1]
@@ -505,12 +542,16 @@ class Screens:
 
     def bent_detour(self, i):
         k = [top for _, top, _ in self.shapes].index(i)
-        a, b, gamma = self.legs[k][0], self.legs[k + 1][0], self.left[k] + self.right[k]
+        a, b = self.legs[k][0], self.legs[k + 1][0]
+        gamma = self.left[k] + self.right[k]
         return -np.sign(gamma) * (a + b - sqrt(a * a + b * b + 2 * a * b * cos(gamma)))
 
     def faces(self):
-        profile, (w1, a, inner_a), (inner_b, b, w2) = self.profile, self.shapes[0], self.shapes[-1]
-        first, last, p = profile.face(a, w1, 0), profile.face(b, w2, profile.n), profile.p
+        profile = self.profile
+        w1, a, inner_a = self.shapes[0]
+        inner_b, b, w2 = self.shapes[-1]
+        first, last = profile.face(a, w1, 0), profile.face(b, w2, profile.n)
+        p = profile.p
         if a == b:
             return [(first, last)]
         j = ramp(abs(p[b] - p[a]) / profile.db, 0.8, 0.2)
@@ -525,7 +566,8 @@ class Screens:
         return [(first, next(inner)), (next(inner), last)]
 
     def pressure(self, faces, lengths, times, left, right):
-        result, p = np.exp(1j * OMEGA * sum(times)) / sum(lengths) / (1 + self.is_thick), self.profile.p
+        result = np.exp(1j * OMEGA * sum(times)) / sum(lengths) / (1 + self.is_thick)
+        p = self.profile.p
         for k, (w1, top, w2) in enumerate(self.shapes):
             face = rightwards(p[top], p[w2])
             angles = pi - leftwards(p[top], p[w1]) - face, pi - left[k] - face, right[k] - face
@@ -537,9 +579,13 @@ class Screens:
 
     def region(self, k):
         """Its wQ, and each segment's share, pair and two elevations."""
-        profile, u, v, last = self.profile, self.ends[k], self.ends[k + 1], k == len(self.tops)
+        profile = self.profile
+        u = self.ends[k]
+        v = self.ends[k + 1]
+        last = k == len(self.tops)
         rows = range(self.shapes[k - 1][2] if k else 0, profile.n if last else self.shapes[k][0])
-        m, found = min(0.0005 * (v - u).real, 0.2), []
+        m = min(0.0005 * (v - u).real, 0.2)
+        found = []
         for i in rows:
             d, h1, h2, u1, u2 = profile.view(i, u, v)
             fade = ramp(h1, 0, m if k else min(m, profile.hs_square))
@@ -567,7 +613,8 @@ class Screens:
         weights, regions = zip(*map(self.region, range(len(self.legs))), strict=True)
         level = np.zeros(27)
         for choice in product(*regions):
-            share, pairs = np.prod([one[0] for one in choice], axis=0), [one[1] for one in choice]
+            share = np.prod([one[0] for one in choice], axis=0)
+            pairs = [one[1] for one in choice]
             if not share.any():
                 continue
 
@@ -580,30 +627,38 @@ class Screens:
                 ]
                 return self.pressure(faces, lengths, times, left, right)
 
-            direct, coherent, rest = pressure(()), 1, 0
+            direct = pressure(())
+            coherent = 1
+            rest = 0
             reflecting = [k for k, one in enumerate(pairs) if one.r2 is not None]
             for chosen in (some for size in (1, 2, 3) for some in combinations(reflecting, size)):
-                g, k = (
-                    pressure(chosen) / direct,
-                    sinc(0.23 * pi * F * sum(pairs[j].t2 - pairs[j].t1 for j in chosen)),
-                )
+                g = pressure(chosen) / direct
+                k = sinc(0.23 * pi * F * sum(pairs[j].t2 - pairs[j].t1 for j in chosen))
                 q = ri = 1
                 for j in chosen:
-                    g, k, q, ri = g * weights[j], k * pairs[j].fc, q * pairs[j].q, ri * pairs[j].ri
-                coherent, rest = coherent + k * g * q, rest + (1 - k * k) * np.abs(g * ri) ** 2
+                    g = g * weights[j]
+                    k = k * pairs[j].fc
+                    q = q * pairs[j].q
+                    ri = ri * pairs[j].ri
+                coherent = coherent + k * g * q
+                rest = rest + (1 - k * k) * np.abs(g * ri) ** 2
             level += share * (10 * np.log10(np.abs(coherent) ** 2 + rest) + sum(one.shadow for one in pairs))
         return level
 
     def scattered(self):
-        air, eL, eR = self.profile.air, self.left[0], self.right[-1]
+        air = self.profile.air
+        eL = self.left[0]
+        eR = self.right[-1]
         s = self.tops[0] + self.legs[0][0] * complex(-cos(eL), sin(eL))
         r = self.tops[-1] + self.legs[-1][0] * complex(cos(eR), sin(eR))
-        first, last, length = over(self.tops[0], s, r), over(self.tops[-1], s, r), abs(r - s)
+        first, last = over(self.tops[0], s, r), over(self.tops[-1], s, r)
+        length = abs(r - s)
         if min(first.imag, last.imag) <= 0:
             return 0
         ka, kb = first.imag / max(first.real, 0.01), last.imag / max(length - last.real, 0.01)
         r1 = length * kb / (ka + kb)
-        h, f0 = ka * r1, air.C / (2 * sin((atan(ka) + atan(kb)) / 2))
+        h = ka * r1
+        f0 = air.C / (2 * sin((atan(ka) + atan(kb)) / 2))
         wind, temperature = (
             max(
                 a / 40 * 10 ** (table((np.clip(40 * h / a, 5, 40), np.clip(40 * b / a, 10, 100))) / 10)
@@ -615,7 +670,8 @@ class Screens:
         return 10 * (air.cv2 * wind + air.ct2 * temperature) * shape
 
     def level(self):
-        faces, (lengths, times, _) = self.faces(), zip(*self.legs, strict=True)
+        faces = self.faces()
+        lengths, times, _ = zip(*self.legs, strict=True)
         free = np.abs(self.pressure(faces, lengths, times, self.left, self.right)) * self.profile.SR
         ground = 10 ** (self.ground(faces) / 10)
         return 10 * np.log10(free**2 * ground + self.scattered() * np.maximum(np.sqrt(ground), 1))

@@ -13,7 +13,8 @@ HARD = 20_000
 
 def simplified(x, z):
     """The numbers of the points that are kept."""
-    kept, points = [0, len(x) - 1], np.add(x, np.multiply(1j, z))
+    kept = [0, len(x) - 1]
+    points = np.add(x, np.multiply(1j, z))
     while len(kept) < 11:
         gaps = np.concatenate(
             [abs(plain.over(points[a:b], points[a], points[b]).imag) for a, b in pairwise(kept)]
@@ -38,16 +39,16 @@ def profile(layers, route, default_ground):
 
     x = np.linspace(0, line.length, 400)
     x = x[simplified(x, terrain(x))]
-    z, buildings, ground = terrain(x), layers.buildings, layers.ground
+    z = terrain(x)
+    buildings = layers.buildings
+    ground = layers.ground
     shapes = [*buildings.geometry.iloc[buildings.sindex.query(line)], *ground.geometry]
     met = shapely.points(shapely.get_coordinates(shapely.intersection(shapely.boundary(shapes), line)))
     stretches = []
     for a, b in pairwise(np.unique(np.round([*x, *shapely.line_locate_point(line, met)], 4))):
         middle = line.interpolate((a + b) / 2)
-        over, under = (
-            buildings.iloc[buildings.sindex.query(middle, "within")],
-            ground[ground.contains(middle)],
-        )
+        over = buildings.iloc[buildings.sindex.query(middle, "within")]
+        under = ground[ground.contains(middle)]
         roof = (over["base"] + over["height"]).max() if len(over) else None
         g = under["g"].iloc[-1] if len(under) else default_ground
         stretch = [a, b, roof, HARD if len(over) else sigma_of(g)]
@@ -55,14 +56,17 @@ def profile(layers, route, default_ground):
             stretches[-1][1] = b
         elif b - a > 0.05 or not stretches:
             stretches.append(stretch)
-    points, sigmas = [(0, z[0])], []
+    points = [(0, z[0])]
+    sigmas = []
     for (_, at, roof, sigma), after in pairwise([*stretches, None]):
         tops = [np.interp(at, x, z) if one is None else one for one in (roof, after[2] if after else roof)]
         if after is None or roof == after[2]:
-            points, sigmas = [*points, (at, tops[0])], [*sigmas, sigma]
+            points = [*points, (at, tops[0])]
+            sigmas = [*sigmas, sigma]
         else:
             first = at - 0.01 * (tops[0] < tops[1])
-            points, sigmas = [*points, (first, tops[0]), (first + 0.01, tops[1])], [*sigmas, sigma, HARD]
+            points = [*points, (first, tops[0]), (first + 0.01, tops[1])]
+            sigmas = [*sigmas, sigma, HARD]
     return points, sigmas
 
 
@@ -77,7 +81,8 @@ def in_still_air(points, sigmas, hs, hr, celsius, humidity):
 
 def wall_factor(d1, d2, zs, zr, angle, back, ahead, ground, top, rho, air):
     z = max(ground, zs + (zr - zs) * d1 / (d1 + d2) + d1 * d2 * air.curvature(d1 + d2) / 2)
-    a, b, delta = np.hypot(d1, z - zs), np.hypot(d2, z - zr), air.wavelength / 8
+    a, b = np.hypot(d1, z - zs), np.hypot(d2, z - zr)
+    delta = air.wavelength / 8
     s, t = plain.reach(a, b, np.pi - angle, delta), plain.reach(a, b, angle, delta)
     v = plain.reach(a, b, np.pi / 2, delta) * (s + t) / (2 * np.sqrt(s * t))
     return rho * (plain.cover(-back, ahead, -s, t) * plain.cover(2 * ground - top, top, z - v, z + v)) ** 2

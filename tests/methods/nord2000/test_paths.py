@@ -11,18 +11,18 @@ from scipy.special import wofz
 
 from mapping.acoustics.air import tone_absorption
 from mapping.acoustics.decibels import to_energy, to_level
-from mapping.emission import road_nord2000 as emission
 from mapping.inputs import load_layers
 from mapping.methods.nord2000 import faddeeva, formulas, sources
+from mapping.methods.nord2000.emission import road_formulas as emission
 from mapping.methods.nord2000.single_path import directivity, terrain_effect
 from mapping.methods.nord2000.tables import new_air
 from mapping.methods.nord2000.weather import CLASSES
 from mapping.project import load_project
 from tests.methods.nord2000 import plain, plain_scene
+from tests.support.reference import reference
 
 CASES = json.loads(Path(__file__).with_name("cases.json").read_text())
 AIRS = {name: new_air(*values) for name, values in CLASSES.items()}
-TOWNS = Path(__file__).parents[4] / "shared" / "data"
 
 
 @pytest.mark.parametrize("path", CASES["paths"], ids=lambda path: path["id"])
@@ -38,10 +38,8 @@ def test_the_reference_paths_by_the_plain_version_and_by_the_kernel(path):
 
 @pytest.mark.parametrize("case", CASES["emission"], ids=lambda case: case["surface"])
 def test_a_vehicles_two_sources(case):
-    category, surface = (
-        emission.CATEGORIES[case["category"] - 1],
-        emission.published_surfaces()[case["surface"]],
-    )
+    category = emission.CATEGORIES[case["category"] - 1]
+    surface = emission.published_surfaces()[case["surface"]]
     correction = surface.light_db if category == "light" else surface.heavy_db
     rolling = emission.rolling(category, case["speed"], correction, surface.k, case["t"])
     propulsion = emission.propulsion(category, case["speed"]) + emission.climbing(category, case["slope"])
@@ -73,19 +71,17 @@ def test_the_faddeeva_function_is_scipys(lg, degrees):
 
 def random_profile(random):
     """A road's edge, and then hills, screens and houses."""
-    points, sigmas = [(0, 0), (2.5, 0)], [20_000]
+    points = [(0, 0), (2.5, 0)]
+    sigmas = [20_000]
     for _ in range(random.integers(1, 5)):
         x, z = np.add(points[-1], (random.uniform(5, 70), random.normal(0, 0.8)))
-        top, depth = z + random.uniform(1, 12), random.uniform(6, 15)
-        screen, house = (
-            [(x + 0.01, top), (x + 0.02, z)],
-            [(x + 0.01, top), (x + depth, top), (x + depth + 0.01, z)],
-        )
+        top = z + random.uniform(1, 12)
+        depth = random.uniform(6, 15)
+        screen = [(x + 0.01, top), (x + 0.02, z)]
+        house = [(x + 0.01, top), (x + depth, top), (x + depth + 0.01, z)]
         added = ([], screen, house)[random.integers(3)]
-        points, sigmas = (
-            [*points, (x, z), *added],
-            [*sigmas, random.choice([200, 2000, 20_000]), *[20_000] * len(added)],
-        )
+        points = [*points, (x, z), *added]
+        sigmas = [*sigmas, random.choice([200, 2000, 20_000]), *[20_000] * len(added)]
     return [*points, (points[-1][0] + random.uniform(2, 50), points[-1][1])], [*sigmas, 200]
 
 
@@ -98,10 +94,10 @@ def test_the_kernel_is_the_plain_version_on_random_profiles(weather):
         assert terrain_effect(*given, AIRS[weather]) == pytest.approx(expected, abs=0.1)
 
 
-@pytest.mark.skipif(not TOWNS.is_dir(), reason="the two real towns are not here")
 @pytest.mark.parametrize("town", ["harbour-town", "copenhagen"])
 def test_real_profiles_give_numbers_within_the_bound(town):
-    layers, random = load_layers(load_project(TOWNS / town / "project.toml")), np.random.default_rng(1)
+    layers = load_layers(load_project(reference(f"data/{town}") / "project.toml"))
+    random = np.random.default_rng(1)
     places = layers.buildings.centroid.get_coordinates().to_numpy() + random.normal(
         0, 25, (len(layers.buildings), 2)
     )

@@ -12,13 +12,14 @@ import shapely
 from shapely import box
 
 import mapping
+from mapping.acoustics.bands import THIRD_A_WEIGHTS
 from mapping.acoustics.decibels import level_sum, to_energy, to_level
-from mapping.emission import road_nord2000 as emission
 from mapping.inputs import load_layers
-from mapping.levels.calculated import calculate_levels
 from mapping.levels.kinds import ROADS
-from mapping.levels.line_receivers import calculate_line_receivers
+from mapping.levels.map.calculated import calculate_levels
 from mapping.levels.model import Calculation
+from mapping.levels.sweep.receivers import calculate_line_receivers
+from mapping.methods.nord2000.emission import road_formulas as emission
 from mapping.methods.nord2000.single_path import directivity
 from mapping.project import load_project
 from tests.methods.nord2000 import plain, plain_scene
@@ -62,7 +63,9 @@ def mapped(file, exact=False):
 
 @pytest.mark.parametrize("year", CASES["years"], ids=lambda year: year["id"])
 def test_the_reference_years(project, year):
-    road, plan, columns = year["road"], year["plan"], {}
+    road = year["road"]
+    plan = year["plan"]
+    columns = {}
     for period, flows in road["traffic"].items():
         for category, flow, speed in zip(emission.CATEGORIES, flows, road["speed"], strict=True):
             columns |= {f"{category}_{period[0]}": flow, f"v_{category}_{period[0]}": speed}
@@ -90,11 +93,12 @@ SPOT = [feature(line((-0.5, 0), (0.5, 0)), **CARS)]
 def spot_level(points, sigmas, hr, walls=lambda _: 1, along=0.0):
     """By day in a dense town."""
     rolling = to_energy(emission.rolling("light", 50, 0, 0.08, 9.5))
-    powers, levels = emission.by_height(rolling, to_energy(emission.propulsion("light", 50))), []
+    powers = emission.by_height(rolling, to_energy(emission.propulsion("light", 50)))
+    levels = []
     for kind, (hs, power) in enumerate(zip((0.01, 0.3), powers, strict=True)):
         path, sine = plain_scene.in_still_air(points, sigmas, hs, hr, 9.5, 80)
         levels.append(to_level(power * 600 / 50_000 * walls(hs)) + path + directivity(kind, along, sine))
-    return level_sum(np.ravel(levels + emission.A_WEIGHTS))
+    return level_sum(np.ravel(levels + THIRD_A_WEIGHTS))
 
 
 def heard_on(file, terrain=None, **options):
@@ -167,7 +171,8 @@ def test_a_low_wall_does_not_reflect_sound_that_passes_high_over_it(project):
 
 
 def test_the_source_is_not_moved_into_a_house_or_behind_a_screen(project):
-    receivers, roads = [feature((0, 20))], [feature(STREET, **CARS)]
+    receivers = [feature((0, 20))]
+    roads = [feature(STREET, **CARS)]
     close, apart = (
         lden(
             project(roads=roads, receivers=receivers, screens=[feature(line((-150, y), (150, y)), height=3)])
@@ -271,7 +276,8 @@ def notices(file):
 
 
 def test_check_tells_of_dense_towns(project):
-    houses, roads = district(1, plots=10, sources=0)["buildings"], [feature(STREET, **CARS)]
+    houses = district(1, plots=10, sources=0)["buildings"]
+    roads = [feature(STREET, **CARS)]
 
     def said(*settings, **layers):
         found = notices(project(*settings, roads=roads, buildings=houses, **layers))

@@ -45,7 +45,8 @@ class Wall:
 
     def side(self, p):
         """Positive on the outer side."""
-        (x, y), (px, py) = self.b - self.a, p - self.a
+        x, y = self.b - self.a
+        px, py = p - self.a
         return y * px - x * py
 
     def mirror(self, p):
@@ -108,7 +109,8 @@ def route_of(chain, images, receiver):
 
 def ray(start, end, at):
     """The straight line's and the curved ray's elevation, between two (distance, elevation) points."""
-    d1, d2 = at - start[0], end[0] - at
+    d1 = at - start[0]
+    d2 = end[0] - at
     straight = start[1] + (end[1] - start[1]) * d1 / (d1 + d2)
     return straight, straight + d1 * d2 / (16 * (d1 + d2))
 
@@ -129,7 +131,10 @@ def in_decibels(share, height):
 
 class Screening:
     def __init__(self, parts, ends, s, i):
-        self.parts, self.ends, self.s, self.i = parts, ends, s, i
+        self.parts = parts
+        self.ends = ends
+        self.s = s
+        self.i = i
 
     def he(self, edge):
         return edge.top - ray(self.s, self.i, edge.at)[1]
@@ -160,7 +165,8 @@ class Screening:
         hull = shapely.get_coordinates(
             shapely.GeometryCollection([part.shape for part in obstacle]).convex_hull
         )
-        corners, k = [corner for edge in edges for corner in edge.unfold(hull)], ray(s, i, at)[0]
+        corners = [corner for edge in edges for corner in edge.unfold(hull)]
+        k = ray(s, i, at)[0]
         return sum(
             passing(
                 max(
@@ -178,8 +184,11 @@ class Screening:
         return np.clip(in_decibels(passing(over_top(s, i, edge)) + beside, edge.height), -20, 0)
 
     def two(self, a, b):
-        s, i, w = self.s, self.i, min(1, (b.at - a.at) / 2)
-        from_a, to_b = ((a.at, a.top), i), (s, (b.at, b.top))
+        s = self.s
+        i = self.i
+        w = min(1, (b.at - a.at) / 2)
+        from_a = ((a.at, a.top), i)
+        to_b = (s, (b.at, b.top))
         apart = not self.obstacle(a) & self.obstacle(b)
         double = np.minimum(
             self.one(s, i, a, apart) + w * self.one(*from_a, b, apart),
@@ -288,10 +297,8 @@ class Section:
 
     def ridges(self, terrain, s, i):
         rows, columns = terrain.values.shape
-        xs, ys = (
-            terrain.west + terrain.cell * np.arange(columns),
-            terrain.north - terrain.cell * np.arange(rows),
-        )
+        xs = terrain.west + terrain.cell * np.arange(columns)
+        ys = terrain.north - terrain.cell * np.arange(rows)
         lines = [LineString([(x, ys[0]), (x, ys[-1])]) for x in xs] + [
             LineString([(xs[0], y), (xs[-1], y)]) for y in ys
         ]
@@ -324,7 +331,8 @@ def path_level(layers, walls, source, receiver, chain, route, default_ground):
     under = [
         house.base for house in layers.buildings.itertuples() if house.geometry.contains(source.geometry)
     ]
-    s, i = (0, [*under, grounds[0]][0] + source.height), (d, grounds[1] + receiver.height)
+    s = (0, [*under, grounds[0]][0] + source.height)
+    i = (d, grounds[1] + receiver.height)
     parts = list(dict.fromkeys(wall.part for wall in walls))
     turns = list(zip(chain, route[1:], section.starts[1:], strict=False))
     if any(
@@ -338,7 +346,8 @@ def path_level(layers, walls, source, receiver, chain, route, default_ground):
     if any(string(s, i, edges, at) >= wall.part.top for wall, _, at in turns):
         return None
     screened, raising = Screening(parts, [source.geometry, receiver.geometry], s, i).term(edges)
-    hs, hi = source.height, receiver.height
+    hs = source.height
+    hi = receiver.height
     near, far = min(30 * hs, d), d - min(30 * hi, d)
     gs, gc, gi = (
         section.mean_g(layers.ground, default_ground, *span) for span in ((0, near), (near, far), (far, d))

@@ -13,7 +13,8 @@ SEEDS = range(1, 13)
 
 @cache
 def town(seed):
-    layers, default_ground = random_town(seed, hills=seed % 2 == 1), seed // 2 % 2
+    layers = random_town(seed, hills=seed % 2 == 1)
+    default_ground = seed // 2 % 2
     return layers, default_ground, hear(layers, explain=True, default_ground=default_ground)
 
 

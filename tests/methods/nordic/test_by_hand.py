@@ -137,7 +137,8 @@ def test_a_roof_source_counts_from_its_buildings_ground_and_is_screened_by_its_e
     assert path.screening == pytest.approx(np.maximum(-10 * np.log10(0.094 * delta * F + 3), -20), abs=0.01)
 
     # The ground is 0 m under the source, 1 m under the hall's middle and 4 m under the receiver.
-    hall, slope = [feature(box(-10, -10, 30, 10), height=10)], terrain_from(lambda x, y: 0.1 * x)
+    hall = [feature(box(-10, -10, 30, 10), height=10)]
+    slope = terrain_from(lambda x, y: 0.1 * x)
     (path,) = direct(pair(40, {"height": 11}, buildings=hall, terrain=slope))
     assert path.distance[0] == pytest.approx(-10 * log10(4 * pi * (40**2 + 6.5**2)), abs=0.001)
 

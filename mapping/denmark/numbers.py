@@ -1,0 +1,14 @@
+"""Numbers as Danes write them."""
+
+from typing import Any
+
+import pandas as pd
+
+
+def number(value: Any, decimals: int = 0) -> str:
+    """A dash for none."""
+    return "–" if pd.isna(value) else f"{value:,.{decimals}f}".translate(str.maketrans(",.-", ".,−"))
+
+
+def short_number(value: float) -> str:
+    return f"{value:g}".replace(".", ",").replace("-", "−")

@@ -1,0 +1,1 @@
+"""The flight tracks, the flights and the ANP tables."""

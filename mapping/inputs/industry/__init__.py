@@ -1,0 +1,1 @@
+"""The plants' sources, and the plants that are only screened."""

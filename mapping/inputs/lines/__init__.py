@@ -1,0 +1,1 @@
+"""What roads and railways share: where the vehicles drive."""

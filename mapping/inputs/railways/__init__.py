@@ -1,0 +1,1 @@
+"""The tracks and their trains."""

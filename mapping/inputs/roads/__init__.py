@@ -1,0 +1,1 @@
+"""The roads and their traffic."""

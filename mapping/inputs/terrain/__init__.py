@@ -1,0 +1,1 @@
+"""The terrain, from rasters or vectors, and the ground under features."""

@@ -1,0 +1,1 @@
+"""One kind of source's grids and façade points."""

@@ -1,0 +1,272 @@
+"""One kind of source calculated here: its classes' grids, and the levels at the façades."""
+
+import logging
+from contextlib import ExitStack
+from typing import cast
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from mapping.acoustics.decibels import to_energy, to_level
+from mapping.acoustics.noise_classes import CLASSES, siblings
+from mapping.errors import InputError, Problem
+from mapping.inputs.model import Layers
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.levels.beams.propagation import new_receivers
+from mapping.levels.beams.scenes import TileScenes
+from mapping.levels.beams.tile import Precision
+from mapping.levels.flights.scenes import TILE_NODES, FlightScenes
+from mapping.levels.kinds import MethodSettings, SourceKind, method_settings
+from mapping.levels.map import extent, facades, minimum_method
+from mapping.levels.map.contributions import ContributionFile, open_contributions
+from mapping.levels.map.extent import LOWEST_LEVELS, Lattice
+from mapping.levels.map.free_field import loudest_corners
+from mapping.levels.map.limits import job_problems, size_problems
+from mapping.levels.model import SILENCE, Calculation, Contributions, FacadeRule, LevelGrid, Levels
+from mapping.levels.sweep.scenes import LineScenes
+from mapping.levels.tiles.executors import open_executor
+from mapping.levels.tiles.store import TileStore
+from mapping.levels.tiles.tiling import TILE, Listed, Tiler
+from mapping.methods.aircraft.emission import FlightSources
+from mapping.project import Project
+from mapping.scene.build import Scene, build_scene
+from mapping.scene.line_sources import LineSources
+from mapping.scene.sources import Sources
+
+Heights = tuple[float, float]
+"""A method that maps one height has it twice."""
+
+_log = logging.getLogger(__name__)
+
+_PROBE_SPACING = 50.0
+_PROBE_MARGIN = 2.0
+"""The first look, with one reflection, may be this many dB too low."""
+_FLIGHT_STEP = 500.0
+"""An airport's zones are large, so its grid grows by this many metres."""
+
+
+def _decibels(energy: Floats) -> Floats:
+    return np.asarray(to_level(np.maximum(energy, to_energy(SILENCE))))
+
+
+def _refuse(problems: list[Problem]) -> None:
+    if problems:
+        raise InputError(problems)
+
+
+def _outdoors(scene: Scene, x: Floats, y: Floats) -> Records:
+    return np.isnan(scene.roofs.at(x.ravel(), y.ravel())[0]).reshape(x.shape)
+
+
+def _first_lattice(scene: Scene, tiler: Tiler, spacing: float, heights: Heights) -> Lattice:
+    """Round the sources and all the points of a coarse, rough grid that may lie in a zone."""
+    if isinstance(tiler.scenes, FlightScenes):
+        x, y = tiler.scenes.under_the_tracks()
+        sources = tiler.scenes.runways()
+        margin = _FLIGHT_STEP
+    else:
+        open_field = tiler.scenes.open_field
+        box = extent.open_field_box(open_field)
+        _refuse(size_problems(Lattice.around(box, spacing), False))
+        x, y = Lattice.around(box, _PROBE_SPACING).nodes()
+        sources = extent.sources_box(open_field)
+        margin = _PROBE_SPACING
+    x, y = np.array([x, y])[:, _outdoors(scene, x, y)]
+    probes = new_receivers(scene, x, y, heights)
+    energy = tiler.calculate("Finding the extent", probes, None, "rough", 4 * TILE)
+    loud = (_decibels(energy) >= LOWEST_LEVELS - _PROBE_MARGIN).any(axis=1)
+    west, south, east, north = sources
+    x, y = np.r_[x[loud], west, east], np.r_[y[loud], south, north]
+    lattice = Lattice.around(extent.grown((x.min(), y.min(), x.max(), y.max()), margin), spacing)
+    _refuse(size_problems(lattice, False))
+    return lattice
+
+
+class _Map:
+    """The levels on a lattice that can grow, and at the façade points of the buildings that it touches."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        tiler: Tiler,
+        points: facades.FacadePoints,
+        contributions: ContributionFile,
+        footprints: Records,
+        exact: bool,
+        heights: Heights,
+    ) -> None:
+        self._heights = heights
+        self._scene = scene
+        self._tiler = tiler
+        self._points = points
+        self._footprints = footprints
+        self._precision: Precision = "exact" if exact else "map"
+        self.lattice: Lattice | None = None
+        self.levels: Records = np.empty((0, 0, 4), np.float32)
+        self.facade_levels = np.full((len(points.x), 4), np.nan)
+        self.calculated = np.zeros(len(points.x), bool)
+        self._contributions = contributions
+
+    def cover(self, lattice: Lattice) -> None:
+        """Calculate what this lattice adds to the present one."""
+        x, y = lattice.nodes()
+        levels = np.full((*x.shape, 4), np.nan, np.float32)
+        new = np.ones(x.shape, bool)
+        if self.lattice:
+            levels[lattice.window(self.lattice)] = self.levels
+            new[lattice.window(self.lattice)] = False
+        new[new] = _outdoors(self._scene, x[new], y[new])
+        touched = shapely.intersects(self._footprints, shapely.box(*lattice.box))
+        rows = np.flatnonzero(touched[self._points.building] & ~self.calculated)
+        step = "Growing the map" if self.lattice else "Calculating levels"
+        levels[new] = self._calculate(step, rows, x[new], y[new], self._precision)
+        self.lattice = lattice
+        self.levels = levels
+
+    def settle_quiet_facades(self) -> None:
+        rows = np.flatnonzero(
+            facades.deciding_quiet_facades(self.facade_levels, self._points.building, LOWEST_LEVELS)
+        )
+        # From Lden 50 up the map's own precision is enough.
+        rows = rows[~(self.facade_levels[rows, 1] >= 50)]
+        rows = rows[~self._tiler.is_exact(self._points.x[rows], self._points.y[rows])]
+        if len(rows):
+            self._calculate("Settling quiet façades", rows, np.empty(0), np.empty(0), "facade")
+
+    def _calculate(self, step: str, rows: Integers, x: Floats, y: Floats, precision: Precision) -> Floats:
+        """Keep the levels at these façade points, and give those at x, y."""
+        points = self._points.take(rows)
+        wall = np.r_[points.wall, np.full(len(x), -1)]
+        receivers = new_receivers(self._scene, np.r_[points.x, x], np.r_[points.y, y], self._heights, wall)
+        levels = _decibels(
+            self._tiler.calculate(step, receivers, Listed(rows, self._contributions), precision)
+        )
+        self.facade_levels[rows] = np.where(np.tile(points.free, 2), levels[: len(rows)], np.nan)
+        self.calculated[rows] = True
+        return levels[len(rows) :]
+
+    def grids(self, classes: dict[str, int]) -> dict[str, LevelGrid]:
+        assert self.lattice
+        place = float(self.lattice.west), float(self.lattice.box[3]), float(self.lattice.spacing)
+        return {name: LevelGrid(self.levels[:, :, i].copy(), *place) for name, i in classes.items()}
+
+    def facades(self, classes: dict[str, int]) -> tuple[gpd.GeoDataFrame, Contributions]:
+        points = self._points.take(self.calculated)
+        levels = self.facade_levels[self.calculated]
+        frame = facades.facade_frame(
+            points.x, points.y, points.building, {name: levels[:, i] for name, i in classes.items()}
+        )
+        return frame, self._contributions.table(np.flatnonzero(self.calculated), ~np.isnan(levels))
+
+
+def _grid_points(
+    buildings: gpd.GeoDataFrame, grids: dict[str, LevelGrid], rule: FacadeRule
+) -> tuple[gpd.GeoDataFrame, Records]:
+    """Where the buildings take their levels from the grids, and which of those points need shares."""
+    if rule == "grid":
+        frame = minimum_method.facades_from_grids(buildings, grids)
+        return frame, np.ones(len(frame), bool)
+    frame = loudest_corners(buildings, grids)
+    in_zones = np.any([frame[code] >= CLASSES[code].lowest_level for code in grids], axis=0)
+    return frame, in_zones & facades.inhabited(buildings)[frame["building"]]
+
+
+def _from_grids(
+    scene: Scene,
+    tiler: Tiler,
+    frame: gpd.GeoDataFrame,
+    wanted: Records,
+    how: Calculation,
+    heights: Heights,
+) -> Contributions:
+    """The sources' shares of the levels that these points have from the grids, at the `wanted` ones."""
+    x, y = shapely.get_coordinates(frame.geometry.to_numpy()[wanted]).T
+    with open_contributions(len(frame), how.tile_folder) as contributions:
+        listed = Listed(np.flatnonzero(wanted), contributions)
+        scale = np.zeros((len(frame), 4))
+        energy = tiler.calculate(
+            "Sharing levels among the sources",
+            new_receivers(scene, x, y, heights),
+            listed,
+            "exact" if how.exact else "map",
+        )
+        for kind in (CLASSES[code] for code in frame if code in CLASSES):
+            scale[wanted, kind.column] = to_energy(frame[kind.code][wanted]) / np.maximum(
+                energy[:, kind.column], 1e-30
+            )
+        return contributions.table(np.arange(len(frame)), scale)
+
+
+def _scenes(
+    scene: Scene, sources: Sources | LineSources | FlightSources, layers: Layers, method: MethodSettings
+) -> TileScenes | LineScenes | FlightScenes:
+    if isinstance(sources, FlightSources):
+        return FlightScenes(sources, layers.routes)
+    return (
+        LineScenes(scene, sources, method)
+        if isinstance(sources, LineSources)
+        else TileScenes(scene, sources, method)
+    )
+
+
+def calculate_levels(kind: SourceKind, project: Project, layers: Layers, how: Calculation) -> Levels:
+    settings = project.map
+    method = method_settings(project, kind)
+    heights = method.method.heights[0], method.method.heights[-1]
+    classes = {one.code: one.column for one in siblings(kind.letter) if one.height in (*heights, None)}
+    _refuse(job_problems(layers, project))
+    ground = layers
+    rule = cast(FacadeRule, settings.exposure)
+    spacing = settings.spacing
+    side = TILE
+    if method.method.free_field:
+        ground = Layers()
+        rule = "free-field"
+        spacing = project.aircraft_spacing
+        side = max(TILE, TILE_NODES * spacing)
+        if not layers.flights["night"].any():  # B5.6
+            del classes[f"{kind.letter}2"]
+    with ExitStack() as stack:
+        executor = stack.enter_context(open_executor(how.workers, how.scheduler))
+        scene, walls = build_scene(ground, settings.default_ground, method.method.as_drawn)
+        sources = kind.sources(project, layers)
+        _log.info("%s by %s: %d sources, %d edges", kind.name, method.name, len(sources), len(scene.edges))
+        store = TileStore(how.tile_folder, kind.letter)
+        tiler = Tiler(_scenes(scene, sources, layers, method), executor, store, how.progress, side)
+        points = facades.facade_points(
+            scene,
+            walls,
+            facades.inhabited(ground.buildings) & (rule == "facade"),
+            annex=method.method.counting == "median",
+        )
+        contributions = stack.enter_context(open_contributions(len(points.x), how.tile_folder))
+        levels = _Map(
+            scene, tiler, points, contributions, ground.buildings.geometry.to_numpy(), how.exact, heights
+        )
+        lattice = (
+            Lattice.over(settings.extent, spacing)
+            if settings.extent
+            else _first_lattice(scene, tiler, spacing, heights)
+        )
+        levels.cover(lattice)
+        while not settings.extent and (sides := extent.open_sides(levels.levels)).any():
+            lattice = extent.wider(lattice, sides, _FLIGHT_STEP if rule == "free-field" else extent.STEP)
+            _refuse(size_problems(lattice, False))
+            levels.cover(lattice)
+        levels.settle_quiet_facades()
+        grids = levels.grids(classes)
+        if rule == "facade":
+            frame, found = levels.facades(classes)
+        else:
+            frame, wanted = _grid_points(layers.buildings, grids, rule)
+            found = _from_grids(scene, tiler, frame, wanted, how, heights)
+        store.forget_unused()
+    statistics = {
+        "extent": [float(side) for side in lattice.box],
+        "grid_points": int(np.isfinite(levels.levels[:, :, 0]).sum()),
+        "facade_points": len(frame),
+        **tiler.counts,
+    }
+    _log.info("%s: %s", kind.name, statistics)
+    return Levels(grids, frame, found, rule, method.method, statistics=statistics)

@@ -1,0 +1,107 @@
+"""Levels from line sources at the `receivers` layer, by feature and by path."""
+
+import numpy as np
+import shapely
+
+from mapping.acoustics.decibels import to_energy, to_level
+from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.inputs.model import Layers
+from mapping.kernel.arrays import Floats, Record, Records
+from mapping.levels.beams.propagation import new_receivers
+from mapping.levels.kinds import SourceKind, method_settings
+from mapping.levels.map.facades import on_facades
+from mapping.levels.model import PathLevel, ReceiverLevels, SourceLevel
+from mapping.levels.sweep.tile import Sweeps
+from mapping.levels.tiles.threads import kernel_threads
+from mapping.paths.model import TERMS
+from mapping.project import Project
+from mapping.scene.build import build_scene
+from mapping.scene.line_sources import LineSources
+
+_OPENING = 0.2
+"""Pieces of a segment are one path while they lie in the same sector of this many radians."""
+
+
+def _levels(energy: Floats) -> list[float | None]:
+    return [float(to_level(value)) if value > 0 else None for value in energy]
+
+
+def _paths(pieces: Records, sources: LineSources, names: list[str], receiver: Record) -> list[PathLevel]:
+    """The rays from one stretch by way of the same walls as one path, drawn as the loudest of them.
+
+    Each term is what it changes in the sum of their energies.
+    """
+    if not len(pieces):
+        return []
+    power = sources.power[pieces["line"], 0] * pieces["length"][:, None]
+    after = power[:, None] * to_energy(np.cumsum(pieces["path"]["terms"], axis=1))
+    conditions = power[:, None] * np.nan_to_num(to_energy(pieces["path"]["conditions"]))
+    sector = np.arctan2(pieces["y"] - receiver["y"], pieces["x"] - receiver["x"]) // _OPENING
+    keys = np.column_stack([pieces["line"], pieces["walls"], sector])
+    order = np.lexsort((-after[:, -1].sum(axis=1), *keys.T))
+    firsts = np.flatnonzero(np.diff(keys[order], axis=0, prepend=np.nan).any(axis=1))
+    stages = np.add.reduceat(np.hstack([power[:, None], after, conditions])[order], firsts)
+    found = []
+    has_two_heights = np.ptp(sources.heights) > 0
+    for piece, stage in zip(pieces[order[firsts]], stages, strict=True):
+        path = piece["path"]
+        levels = to_level(np.maximum(stage[: len(TERMS) + 1], 1e-300))
+        route = [(piece["x"], piece["y"]), *path["turns"][: path["order"]], (receiver["x"], receiver["y"])]
+        found.append(
+            PathLevel(
+                source=names[sources.feature[piece["line"]]],
+                order=int(path["order"]),
+                power=_levels(stage[0]),
+                level=_levels(stage[len(TERMS)]),
+                route=[(float(x), float(y)) for x, y in route],
+                homogeneous=_levels(stage[-2]),
+                favourable=_levels(stage[-1]),
+                height=float(sources.heights[piece["line"]]) if has_two_heights else None,
+                **dict(zip(TERMS, np.diff(levels, axis=0).tolist(), strict=True)),
+            )
+        )
+    return sorted(found, key=lambda path: (path.source, path.order, path.route))
+
+
+def calculate_line_receivers(
+    project: Project, layers: Layers, kind: SourceKind, *, explain: bool = False, incident: bool = False
+) -> list[ReceiverLevels]:
+    if layers.receivers.empty:
+        return []
+    settings = method_settings(project, kind)
+    sources = kind.sources(project, layers)
+    assert isinstance(sources, LineSources)
+    scene = build_scene(layers, project.map.default_ground, settings.method.as_drawn)[0]
+    xy = shapely.get_coordinates(layers.receivers.geometry.to_numpy())
+    xy, wall = on_facades(scene, xy) if incident else (xy, np.full(len(xy), -1))
+    x, y = xy.T
+    receivers = new_receivers(scene, x, y, layers.receivers[["height"]].to_numpy(float), wall)
+    sweeps = Sweeps(scene, sources, receivers, settings, "points")
+    names = list(getattr(layers, kind.name)["id"])
+    unlisted = np.zeros(len(x), bool)
+
+    def hear(row: int, stop: Records) -> ReceiverLevels:
+        heard, counts = sweeps.hear(range(row, row + 1), unlisted, stop)
+        if explain:  # the pieces are counted first, and then kept
+            heard = sweeps.hear(range(row, row + 1), unlisted, stop, counts["noted"])[0]
+        bands = np.zeros((len(names), 8))
+        periods = sweeps.periods[row, 0]
+        bands[: len(heard.sums)] = heard.sums[: len(names), 0, 0]
+        day, evening, night, lden = _levels(np.append(periods, periods @ LDEN_WEIGHTS))
+        return ReceiverLevels(
+            str(layers.receivers["id"].iloc[row]),
+            day,
+            _levels(bands.sum(axis=0)),
+            day,
+            evening,
+            night,
+            lden,
+            sources=[
+                SourceLevel(name, "", _levels(energy.sum(keepdims=True))[0], _levels(energy), None)
+                for name, energy in zip(names, bands, strict=True)
+            ],
+            paths=_paths(heard.pieces, sources, names, receivers[row]),
+        )
+
+    with kernel_threads() as threads:
+        return threads.each(hear, range(len(x)))

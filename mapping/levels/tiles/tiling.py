@@ -1,0 +1,121 @@
+"""Levels at any number of receivers, tile by tile."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mapping.acoustics.decibels import from_code
+from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.levels.beams.scenes import TileScenes
+from mapping.levels.beams.tile import Precision, TileLevels
+from mapping.levels.flights.scenes import FlightScenes
+from mapping.levels.map.contributions import ContributionFile
+from mapping.levels.model import Contributions, Progress
+from mapping.levels.sweep.scenes import LineScenes
+from mapping.levels.tiles.executors import Executor
+from mapping.levels.tiles.store import TileStore, tile_key
+from mapping.paths.box_tree import spatial_order
+
+_log = logging.getLogger(__name__)
+
+TILE = 1000.0
+"""A tile's side. Tiles lie on a fixed lattice, so a changed extent keeps them."""
+
+
+def _tile_numbers(x: Floats, y: Floats, side: float) -> Integers:
+    return (x // side).astype(np.int64) * 2**32 + (y // side).astype(np.int64)
+
+
+def tiles_of(receivers: Records, side: float) -> list[Integers]:
+    """Each tile's rows in `spatial_order`, the fullest tile first."""
+    keys = _tile_numbers(receivers["x"], receivers["y"], side)
+    order = spatial_order(receivers["x"], receivers["y"])
+    order = order[np.argsort(keys[order], kind="stable")]
+    tiles = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
+    return sorted(tiles, key=len, reverse=True)
+
+
+class Listed(NamedTuple):
+    """The first receivers are these points of the contributions, which takes their contributions."""
+
+    points: Integers
+    contributions: ContributionFile
+
+
+class _UnderWay(NamedTuple):
+    key: str
+    rows: Integers
+    features: Records
+
+
+@dataclass
+class Tiler:
+    scenes: TileScenes | LineScenes | FlightScenes
+    executor: Executor
+    store: TileStore
+    progress: Progress | None
+    side: float = TILE
+    counts: dict[str, int] = field(
+        default_factory=lambda: {"tiles_calculated": 0, "tiles_reused": 0, "paths": 0}
+    )
+    _inexact: list[int] = field(default_factory=list)
+
+    def is_exact(self, x: Floats, y: Floats) -> Records:
+        """Whether nothing has been sampled or left out in the tiles at these places."""
+        return ~np.isin(_tile_numbers(x, y, self.side), self._inexact)
+
+    def calculate(
+        self, step: str, receivers: Records, listed: Listed | None, precision: Precision, side: float = 0
+    ) -> Floats:
+        """[receiver, class] energies."""
+        energy = np.zeros((len(receivers), 4))
+        is_listed = np.arange(len(receivers)) < (len(listed.points) if listed else 0)
+        done: dict[str, float] = {}
+        running: dict[Future[TileLevels], _UnderWay] = {}
+
+        def report(tile: _UnderWay, share: float) -> None:
+            done[tile.key] = share * len(tile.rows)
+
+        def collect(tile: _UnderWay, levels: TileLevels) -> None:
+            energy[tile.rows] = levels.energy
+            if listed:
+                facade = listed.points[tile.rows[levels.receiver]].astype(np.int32)
+                found = Contributions(facade, tile.features[levels.source], from_code(levels.contribution))
+                listed.contributions.enter(listed.points[tile.rows[is_listed[tile.rows]]], found)
+            report(tile, 1.0)
+
+        def wait_until(most: Callable[[], int]) -> None:
+            while len(running) > max(most(), 0):
+                for future in wait(running, 0.25, FIRST_COMPLETED).done:
+                    tile = running.pop(future)
+                    levels = future.result()
+                    self.store.save(tile.key, levels)
+                    self.counts["tiles_calculated"] += 1
+                    self.counts["paths"] += int(levels.paths[0])
+                    collect(tile, levels)
+                if self.progress:
+                    self.progress(step, sum(done.copy().values()), len(receivers))
+
+        for rows in tiles_of(receivers, side or self.side):
+            tile, features = self.scenes.tile(receivers[rows], is_listed[rows], precision)
+            if precision != "rough" and not self.scenes.is_whole(tile):
+                self._inexact += _tile_numbers(
+                    tile.receivers["x"][:1], tile.receivers["y"][:1], self.side
+                ).tolist()
+            _log.info("%s: a tile of %d points and %d sources", step, len(rows), len(tile.sources))
+            under_way = _UnderWay(tile_key(tile), rows, features.astype(np.int32))
+            if (stored := self.store.load(under_way.key)) is not None:
+                self.counts["tiles_reused"] += 1
+                collect(under_way, stored)
+                continue
+            running[self.executor.submit(tile, partial(report, under_way))] = under_way
+            wait_until(self.executor.room)
+        wait_until(lambda: min(self.executor.room(), 0))
+        if self.progress and len(receivers):
+            self.progress(step, len(receivers), len(receivers))
+        return energy

@@ -1,0 +1,1 @@
+"""The sound power of roads and railways."""

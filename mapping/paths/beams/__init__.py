@@ -1,0 +1,1 @@
+"""Paths from point sources, found as beams."""

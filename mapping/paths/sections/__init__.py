@@ -1,0 +1,1 @@
+"""A path's whole vertical section."""

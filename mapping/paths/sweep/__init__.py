@@ -1,0 +1,1 @@
+"""Paths from line sources, found by rays from the receiver."""

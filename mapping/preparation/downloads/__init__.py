@@ -1,0 +1,1 @@
+"""From the downloads' bytes to tables, sorted by theme."""

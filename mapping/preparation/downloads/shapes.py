@@ -1,0 +1,122 @@
+"""Downloaded geometry, in EPSG:25832 whatever its file says or fails to say."""
+
+import re
+import warnings
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from mapping.denmark.crs import CRS, is_utm32, name_of
+from mapping.inputs.reading.coordinates import to_map, within
+from mapping.inputs.reading.geometry import parts_of
+from mapping.preparation.downloads.columns import numbers, texts
+from mapping.preparation.report import Report
+
+Shapes = NDArray[Any]
+
+WKT = ("wkbgeometry", "wkt", "geometry", "geometri", "geom", "thegeom", "wktgeom", "position")
+AXES = (
+    ("etrs89koordinatoest", "etrs89koordinatnord"),
+    ("x", "y"),
+    ("oest", "nord"),
+    ("easting", "northing"),
+    ("xkoordinat", "ykoordinat"),
+    ("koordinatx", "koordinaty"),
+    ("koordoest", "koordnord"),
+    ("utmx", "utmy"),
+    ("wgs84koordinatlaengde", "wgs84koordinatbredde"),
+    ("lon", "lat"),
+    ("lng", "lat"),
+    ("longitude", "latitude"),
+    ("laengdegrad", "breddegrad"),
+)
+_IN_DEGREES = (-180, -90, 180, 90)
+_DANISH_DEGREES = (7, 54, 16, 58.5)
+_DANISH_METRES = (400_000, 6_020_000, 920_000, 6_430_000)
+_SIMPLE_WKT = re.compile(
+    r"(?:SRID=\d+;)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.S
+)
+
+
+def from_wkt(column: pd.Series) -> Shapes:
+    plain = [found[1] if (found := _SIMPLE_WKT.match(text)) else None for text in column]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return np.asarray(shapely.from_wkt(np.array(plain, dtype=object), on_invalid="ignore"), dtype=object)
+
+
+def from_columns(frame: pd.DataFrame) -> Shapes:
+    """None where a row has no place."""
+    shapes = from_wkt(texts(frame, *WKT))
+    for east, north in AXES:
+        if east in frame and north in frame and shapely.is_missing(shapes).all():
+            x, y = numbers(frame, east).to_numpy(), numbers(frame, north).to_numpy()
+            placed = np.isfinite(x) & np.isfinite(y)
+            shapes[placed] = shapely.points(x[placed], y[placed])
+    return shapes
+
+
+def on_the_map(shapes: Shapes, stated: str | None, file: str, report: Report) -> Shapes:
+    """Z is kept. None where a shape is empty or nowhere, as at 0, 0."""
+    shapes = _without(shapes, shapely.is_empty(shapes) | ~shapely.bounds(shapes)[:, :2].any(axis=1))
+    corners = shapely.bounds(shapes[~shapely.is_missing(shapes)])[:, :2]
+    if not len(corners):
+        return shapes
+    x, y = np.median(corners, axis=0)
+    if within(y, x, _DANISH_DEGREES) or within(y, x, _DANISH_METRES):
+        report.assume("x and y seem to be swapped, and are read the other way round", file=file)
+        shapes, x, y = _moved(shapes, lambda x, y: (y, x)), y, x
+    crs = pyproj.CRS.from_user_input(stated) if stated and name_of(stated) else None
+    in_degrees = bool(within(x, y, _IN_DEGREES))
+    if crs is None or crs.is_geographic != in_degrees or crs.name.lower().startswith("undefined"):
+        if not in_degrees and not within(x, y, _DANISH_METRES):
+            cure = "Save it again from QGIS, with its CRS."
+            report.skip("it states no CRS, and its coordinates are not Danish ones", cure, file, warning=True)
+            return np.full(len(shapes), None)
+        crs = pyproj.CRS("EPSG:4326" if in_degrees else CRS)
+        report.assume(f"by its coordinates, the CRS is taken to be {crs.name}", file=file)
+    if not is_utm32(crs.to_wkt()):
+        shapes = _moved(shapes, to_map(crs.sub_crs_list[0] if crs.is_compound else crs).transform)
+    return _without(shapes, ~(np.abs(shapely.bounds(shapes)) < 1e8).all(axis=1))
+
+
+def _without(shapes: Shapes, dropped: NDArray[np.bool_]) -> Shapes:
+    shapes = shapes.copy()
+    shapes[dropped] = None
+    return shapes
+
+
+def _moved(shapes: Shapes, move: Any) -> Shapes:
+    points = shapely.get_coordinates(shapes, include_z=True)
+    points[:, :2] = np.column_stack(move(points[:, 0].copy(), points[:, 1].copy()))
+    points[~np.isfinite(points[:, :2]).all(axis=1), :2] = 1e9
+    return np.asarray(shapely.set_coordinates(shapes.copy(), points))
+
+
+def valid(shapes: Shapes, dimension: int) -> Shapes:
+    """Only the parts of one dimension, repaired. None where nothing is left."""
+    shapes = shapes.copy()
+    mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)
+    shapes[mixed] = [parts_of(shape, dimension) for shape in shapes[mixed]]
+    shapes[shapely.get_dimensions(shapes) != dimension] = None
+    invalid = ~shapely.is_missing(shapes) & ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    return _without(shapes, shapely.is_empty(shapes))
+
+
+def layer(shapes: Any, **columns: Any) -> gpd.GeoDataFrame:
+    """Indexed 0…n−1, whatever the columns' own index."""
+    plain = {name: one.to_numpy() if isinstance(one, pd.Series) else one for name, one in columns.items()}
+    frame = pd.DataFrame(plain, index=range(len(shapes)))
+    frame = frame.astype({name: object for name in frame if pd.api.types.is_string_dtype(frame[name])})
+    return gpd.GeoDataFrame(frame, geometry=np.asarray(shapes, dtype=object), crs=CRS)
+
+
+def together(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    filled = [frame for frame in frames if len(frame)] or frames[:1]
+    return pd.concat(filled, ignore_index=True) if filled else layer([])

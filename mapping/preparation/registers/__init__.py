@@ -1,0 +1,1 @@
+"""From each register's tables to layers."""

@@ -1,0 +1,1 @@
+"""The delivery's PDF, in Danish."""

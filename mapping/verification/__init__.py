@@ -1,0 +1,1 @@
+"""The published reference cases, run as ordinary projects."""
