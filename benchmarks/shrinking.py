@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mapping.inputs import load_layers
-from mapping.levels.kinds import INDUSTRY
-from mapping.levels.map.calculated import calculate_levels
+from mapping.levels.calculator import Calculator
 from mapping.levels.model import Calculation
 from mapping.project import load_project
 
@@ -26,9 +25,7 @@ def moved_by_shrinking(town: Path, reflection_order: int = 1) -> tuple[float, in
     }
     project = project.model_copy(update={"map": project.map.model_copy(update=changes)})
     before, after = (
-        calculate_levels(INDUSTRY, project, replace(layers, buildings=buildings), Calculation())
-        .grids["G2"]
-        .values
+        next(Calculator(project, replace(layers, buildings=buildings)).maps(Calculation())).grids["G2"].values
         for buildings in (drawn, drawn.set_geometry(drawn.buffer(-_SHRINK, join_style="mitre")))
     )
     moved = np.abs(after - before)[before >= 50] > 1

@@ -1,6 +1,6 @@
 """Strategic noise maps for Danish municipalities.
 
-The names in `__all__` are the public API, one function for each command. Every submodule is internal.
+The names in `__all__` are the public API: a function for each command, and `Model`. Submodules are internal.
 """
 
 from importlib import import_module
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mapping.api.demo import demo
     from mapping.api.init import init
     from mapping.api.merge import merge
+    from mapping.api.model import Model
     from mapping.api.pass_by import pass_by
     from mapping.api.plan import plan
     from mapping.api.points import points
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "Model",
     "Problem",
     "StoejkortError",
     "__version__",
@@ -60,5 +62,5 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # The GIS libraries take seconds to import, so each job is loaded when first used.
     if name in __all__:
-        return getattr(import_module(f"mapping.api.{name}"), name)
+        return getattr(import_module(f"mapping.api.{name.lower()}"), name)
     raise AttributeError(f"module 'mapping' has no attribute {name!r}")

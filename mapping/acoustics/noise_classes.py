@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from mapping.acoustics.kinds import AIRCRAFT, BY_LETTER, kind_of
+
 COLOURS = {
     1: (0, 102, 255),
     2: (153, 51, 204),
@@ -21,16 +23,6 @@ HEIGHTS = (1.5, 4.0)
 
 STEP = 5
 """The width of an interval in dB."""
-
-_SOURCES = {
-    "A": "Større vej",
-    "B": "Vej i byområde",
-    "C": "Større jernbane",
-    "D": "Jernbane i byområde",
-    "E": "Større lufthavn",
-    "F": "Flyveplads i byområde",
-    "G": "Industri i byområde",
-}
 
 
 def lower_level(interval: int) -> int:
@@ -56,7 +48,7 @@ class NoiseClass:
     @property
     def major(self) -> bool:
         """A major road, railway or airport, as against a source in an agglomeration."""
-        return self.letter in "ACE"
+        return self.letter == kind_of(self.code).major_letter
 
     @property
     def aircraft(self) -> bool:
@@ -83,7 +75,7 @@ class NoiseClass:
     @property
     def source(self) -> str:
         """In Danish."""
-        return _SOURCES[self.letter]
+        return kind_of(self.code).titles[self.letter]
 
     @property
     def title(self) -> str:
@@ -97,7 +89,7 @@ class NoiseClass:
 
 
 def _classes_of(letter: str) -> list[NoiseClass]:
-    if letter in "EF":
+    if kind_of(letter) is AIRCRAFT:
         return [NoiseClass(f"{letter}1", "Lden", None), NoiseClass(f"{letter}2", "Lnight", None)]
     return [
         NoiseClass(f"{letter}1", "Lden", HEIGHTS[0]),
@@ -107,7 +99,7 @@ def _classes_of(letter: str) -> list[NoiseClass]:
     ]
 
 
-CLASSES = {kind.code: kind for letter in _SOURCES for kind in _classes_of(letter)}
+CLASSES = {kind.code: kind for letter in BY_LETTER for kind in _classes_of(letter)}
 
 LOWEST_ZONE = {kind.indicator: kind.lowest_level for kind in CLASSES.values()}
 """Where the zones of Lden and of Lnight start, in dB."""

@@ -6,18 +6,15 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from mapping.delivery.problems import (
-    delivery_notices,
-    population_notices,
-    read_delivery_inputs,
-    require_a_subject,
-)
+from mapping.api.orders import ORDER_2011
 from mapping.errors import InputError, Problem
 from mapping.files.text import missing_file
 from mapping.inputs.findings import Findings
 from mapping.inputs.load import gather_layers
 from mapping.inputs.model import Layers
 from mapping.inputs.schema import SCHEMAS
+from mapping.levels.calculator import Calculator
+from mapping.levels.map.limits import job_problems
 from mapping.permits.screening import screening_for_delivery, screening_notices
 from mapping.project import Project, load_project
 from mapping.project.model import project_file
@@ -45,11 +42,18 @@ def check(project: str | os.PathLike[str], *, strict: bool = False) -> CheckResu
     except InputError as error:
         findings.problems += error.problems
         if partial := _layers_alone(path):
-            gather_layers(partial, findings)
+            _read(partial, findings)
         return _result(findings, strict, {})
-    layers = gather_layers(settings, findings)
+    layers = _read(settings, findings)
     _check_job(settings, None if findings.problems else layers, findings)
     return _result(findings, strict, _counts(layers))
+
+
+def _read(project: Project, findings: Findings) -> Layers:
+    calculator = Calculator(project, gather_layers(project, findings))
+    findings.problems += calculator.problems()
+    findings.notices += calculator.notices()
+    return calculator.layers
 
 
 def _result(findings: Findings, strict: bool, counts: dict[str, int]) -> CheckResult:
@@ -73,29 +77,13 @@ def _layers_alone(path: Path) -> Project | None:
 
 def _check_job(project: Project, layers: Layers | None, findings: Findings) -> None:
     """What `run` would refuse. `layers` is None where they have faults."""
-    from mapping.levels.kinds import INDUSTRY, kinds_in, method_settings
-    from mapping.levels.map.limits import job_problems
-
-    for kind in {one.name: one for one in (INDUSTRY, *(kinds_in(layers) if layers else ()))}.values():
-        with findings.collecting():
-            method_settings(project, kind)
-    inputs = read_delivery_inputs(project, layers)
+    inputs = ORDER_2011.check(project, layers)
     findings.problems += inputs.problems
     findings.notices += inputs.notices
-    if project.authority:
-        findings.notices += delivery_notices(project, layers)
-    else:
-        findings.notices.append(
-            Problem("there is no [authority], which a delivery needs", file=str(project.path))
-        )
     if layers is None:
         return
     findings.problems += job_problems(layers, project)
-    if not project.track:
-        findings.problems += require_a_subject(project, layers)
     findings.notices += screening_notices(layers)
-    if project.authority:
-        findings.notices += population_notices(project, layers)
     with findings.collecting():
         screening_for_delivery(project, layers)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.errors import InputError, Problem
 from mapping.files.staging import staged
 from mapping.levels.model import LevelGrid
@@ -70,7 +71,11 @@ def _difference(old: StoredResults, new: StoredResults, code: str) -> LevelGrid 
 
 def _rules(results: StoredResults, code: str) -> str:
     # Results of format 1 name no method: all that they calculated was industry, by its first rules.
-    first = {"name": "nordic", "rules": 1} if code[0] == "G" and results.record["calculation"] else None
+    first = (
+        {"name": "nordic", "rules": 1}
+        if kind_of(code) is INDUSTRY and results.record["calculation"]
+        else None
+    )
     method = results.record["methods"].get(code) if "methods" in results.record else first
     return (
         f'the method "{method["name"]}" with its rules no. {method["rules"]}' if method else "another program"

@@ -8,29 +8,12 @@ from pathlib import Path
 
 import jinja2
 
+from mapping.acoustics.kinds import BY_ANY_NAME, KINDS
 from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import linked
 from mapping.files.text import name_key, quoted, suggestion
 from mapping.inputs.blank_layers import INDUSTRY_LAYERS, add_blank_layers
 from mapping.inputs.schema import SCHEMAS
-
-_OWN_LAYERS = {
-    "industry": ("industry", "scattering", "screening", "sensitive_areas"),
-    "roads": ("roads", "junctions", "dense_towns"),
-    "railways": ("railways", "trains", "train_emission", "dense_towns"),
-    "aircraft": ("flight_tracks", "flights"),
-}
-KINDS = tuple(kind for kind, layers in _OWN_LAYERS.items() if layers[0] in SCHEMAS)
-_OTHER_NAMES = {
-    "industri": "industry",
-    "virksomheder": "industry",
-    "road": "roads",
-    "veje": "roads",
-    "vej": "roads",
-}
-_OTHER_NAMES |= dict.fromkeys(("railway", "rail", "jernbane", "jernbaner", "tog"), "railways") | {
-    "fly": "aircraft"
-}
 
 
 def init(folder: str | os.PathLike[str], kinds: str | Iterable[str] = ()) -> Path:
@@ -44,9 +27,7 @@ def init(folder: str | os.PathLike[str], kinds: str | Iterable[str] = ()) -> Pat
         raise InputError(
             Problem("the file is already there", "Choose another folder.", str(path)) for path in taken
         )
-    others = {name for own in _OWN_LAYERS.values() for name in own} - {
-        name for kind in chosen for name in _OWN_LAYERS[kind]
-    }
+    others = _own_layers(KINDS) - _own_layers(chosen)
     names = [name for name in SCHEMAS if name not in others]
     template = (files("mapping.project") / "templates" / "project.toml").read_text(encoding="utf-8")
     text = jinja2.Template(template, trim_blocks=True, keep_trailing_newline=True).render(kinds=chosen)
@@ -63,8 +44,13 @@ def init(folder: str | os.PathLike[str], kinds: str | Iterable[str] = ()) -> Pat
 
 def _chosen(kinds: Iterable[str]) -> list[str]:
     words = [name_key(word) for kind in kinds for word in re.split(r"[\s,;]+", kind) if word]
-    chosen = [_OTHER_NAMES.get(word, word) for word in words]
+    chosen = [BY_ANY_NAME[word].name if word in BY_ANY_NAME else word for word in words]
     if unknown := [kind for kind in chosen if kind not in (*KINDS, "all")]:
         cure = f"{suggestion(unknown[0], KINDS)} The kinds are {', '.join(KINDS)}."
         raise InputError(Problem(f"{quoted(unknown[0])} is no kind of source", cure.strip()))
     return list(KINDS) if not chosen or "all" in chosen else chosen
+
+
+def _own_layers(names: Iterable[str]) -> set[str]:
+    kinds = [KINDS[name] for name in names]
+    return {layer for kind in kinds for layer in (kind.layer, kind.shapes, *kind.further_layers)}

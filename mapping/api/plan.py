@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from mapping.acoustics.kinds import INDUSTRY, LINE_KINDS, kind_of
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.errors import InputError, Problem
 from mapping.files.csv_writer import write_csv
 from mapping.files.staging import staged
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.methods import foreign_methods
-from mapping.noisemap.model import RAILWAY_LETTERS, ROAD_LETTERS
 from mapping.noisemap.stored import read_results
 from mapping.planning.flights import FlightGroup, rank_flights
 from mapping.planning.ranking import Gain, Ranking, rank
@@ -53,10 +53,8 @@ def plan(
     folder = Path(out)
     noise_map = stored.noise_map
     shared = [code for code in noise_map.zones if has_shares(noise_map, code)]
-    rankings = {code: rank(noise_map, code) for code in shared if code[0] == "G"}
-    stretches = {
-        code: rank_stretches(noise_map, code) for code in shared if code[0] in ROAD_LETTERS + RAILWAY_LETTERS
-    }
+    rankings = {code: rank(noise_map, code) for code in shared if kind_of(code) is INDUSTRY}
+    stretches = {code: rank_stretches(noise_map, code) for code in shared if kind_of(code) in LINE_KINDS}
     flights = {code: rank_flights(noise_map, code) for code in shared if CLASSES[code].aircraft}
     buildings = {code: worst_buildings(noise_map, code) for code in noise_map.zones}
     featured = _featured(list(noise_map.zones), height)

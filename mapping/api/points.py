@@ -8,20 +8,17 @@ import numpy as np
 import shapely
 
 from mapping.acoustics.decibels import level_sum
+from mapping.acoustics.kinds import AIRCRAFT, INDUSTRY, KINDS
+from mapping.api.opening import kind_named, missing_layer, open_calculator, sourceless
 from mapping.api.strict import refuse_warnings
 from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import writable_path
-from mapping.inputs import load_layers
-from mapping.levels.beams.receivers import calculate_receivers
-from mapping.levels.flights.receivers import calculate_flight_receivers
-from mapping.levels.kinds import kind_named, with_method
+from mapping.levels.engine import Detail
 from mapping.levels.model import PointLevels, ReceiverLevels
-from mapping.levels.sweep.receivers import calculate_line_receivers
+from mapping.methods.registry import with_method
 from mapping.paths.model import TERMS
 from mapping.project import load_project
-
-_CALCULATORS = {"industry": calculate_receivers, "aircraft": calculate_flight_receivers}
 
 
 def points(
@@ -47,26 +44,25 @@ def points(
     if paths is not None and _is_another_kind_of_file(Path(paths)):
         raise InputError(Problem("this file is no GeoPackage", "Name another file.", str(paths)))
     loaded = with_method(load_project(project), method)
-    layers = load_layers(loaded, incident)
-    chosen = kind_named(kind, layers)
-    missing = [name for name in (chosen.layer, "receivers") if getattr(layers, name).empty]
-    if missing:
-        raise InputError(
-            Problem(
-                f"the project has no {name}",
-                f"Name a layer with features as `{name}` in [layers].",
-                str(project),
-            )
-            for name in missing
-        )
-    refuse_warnings(layers.notices, strict)
-    if paths is not None and chosen.name == "aircraft":
+    named = [] if kind is None else [kind_named(kind)]
+    calculator = open_calculator(loaded, named, on_facades=incident)
+    layers = calculator.layers
+    given = [one for one in KINDS.values() if len(getattr(layers, one.layer))]
+    chosen = [*named, *calculator.kinds, *given, INDUSTRY][0]
+    problems = calculator.problems([chosen]) or sourceless(calculator, chosen)
+    if layers.receivers.empty:
+        problems.append(missing_layer(loaded, "receivers"))
+    if problems:
+        raise InputError(dict.fromkeys(problems))
+    notices = calculator.notices([chosen])
+    refuse_warnings(notices, strict)
+    if paths is not None and chosen is AIRCRAFT:
         raise InputError(Problem("aircraft noise has no rays to write", "Leave out --paths."))
-    calculate = _CALCULATORS.get(chosen.name, calculate_line_receivers)
-    receivers = calculate(loaded, layers, chosen, explain=explain or paths is not None, incident=incident)
+    detail: Detail = "paths" if explain or paths is not None else "sources"
+    receivers = calculator.engine(chosen).at(layers.receivers, detail, incident)
     if paths is not None:
         _write_rays(receivers, Path(paths))
-    return PointLevels(receivers, layers.notices)
+    return PointLevels(receivers, notices)
 
 
 def _is_another_kind_of_file(file: Path) -> bool:

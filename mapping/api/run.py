@@ -3,11 +3,12 @@
 import os
 from pathlib import Path
 
+from mapping.api.orders import ORDER_2011
 from mapping.api.pipeline import RunResult, make_delivery
 from mapping.errors import InputError, Problem
 from mapping.files.log import run_log
-from mapping.levels.kinds import with_method
 from mapping.levels.model import Calculation, Progress
+from mapping.methods.registry import with_method
 from mapping.project import load_project
 
 
@@ -39,4 +40,4 @@ def run(
     folder = Path("outputs", loaded.authority.short_name) if out is None else Path(out)
     how = Calculation(exact=exact, workers=workers, scheduler=scheduler, progress=progress)
     with run_log() as log:
-        return make_delivery(loaded, loaded.authority, folder, how, views, log, strict)
+        return make_delivery(loaded, loaded.authority, ORDER_2011, folder, how, views, log, strict)

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.cli._notices import between_notices
 from mapping.cli._text import print_json, print_table, whole
 
@@ -26,7 +27,7 @@ def command(
             return
         for code, change in result.classes.items():
             _print_change(code, change)
-        if any(code[0] == "G" for code in result.classes):
+        if any(kind_of(code) is INDUSTRY for code in result.classes):
             typer.echo(
                 "Directive (EU) 2020/367 has no relation for annoyance or sleep disturbance by industry."
             )

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mapping.acoustics.kinds import RAILWAYS, kind_of
 from mapping.cli._notices import between_notices
 from mapping.cli._text import print_json, print_table, whole
 
@@ -26,7 +27,6 @@ def command(
     """Rank plants, sources, roads, tracks, flights and buildings, and draft the action plan."""
     from mapping.acoustics.noise_classes import CLASSES
     from mapping.api.plan import plan
-    from mapping.noisemap.model import RAILWAY_LETTERS
 
     result = plan(results, out, height=height)
     with between_notices(result.notices):
@@ -49,7 +49,7 @@ def command(
                 _print_flights(result.flights[code], top)
             if homes:
                 loudest = "road" if code in result.stretches else "type" if kind.aircraft else "plant"
-                _print_buildings(homes[:top], f"Loudest {'track' if code[0] in RAILWAY_LETTERS else loudest}")
+                _print_buildings(homes[:top], f"Loudest {'track' if kind_of(code) is RAILWAYS else loudest}")
         typer.echo(f"Wrote {result.document}, and every row in the CSV files beside it.")
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from mapping.api.verify import Comparison
+    from mapping.verification.comparison import CaseComparison
 
 
 def command(
@@ -30,7 +30,7 @@ def command(
     raise typer.Exit(0 if all(row.passed for row in rows) else 1)
 
 
-def _print_figures(rows: "list[Comparison]") -> None:
+def _print_figures(rows: "list[CaseComparison]") -> None:
     typer.echo(
         f"{'case':<14}{'figure':<20}{'published':>12}{'calculated':>12}{'difference':>12}{'allowed':>9}"
     )
@@ -49,8 +49,8 @@ def _print_figures(rows: "list[Comparison]") -> None:
     )
 
 
-def _print_paths(rows: "list[Comparison]") -> None:
-    from mapping.api.verify import LEVEL_TOLERANCE, TERM_TOLERANCE
+def _print_paths(rows: "list[CaseComparison]") -> None:
+    from mapping.verification.comparison import LEVEL_TOLERANCE, TERM_TOLERANCE
 
     typer.echo(
         f"{'case':<12}{'source':<9}{'path':<13}{'published':>10}{'calculated':>12}"

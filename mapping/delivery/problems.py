@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from mapping.acoustics.kinds import AIRCRAFT, GROUND_KINDS, kind_of
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.delivery.metadata import programs
 from mapping.denmark.municipalities import MUNICIPALITIES
@@ -30,8 +31,23 @@ class DeliveryInputs:
     notices: list[Problem] = field(default_factory=list)
 
 
-def read_delivery_inputs(project: Project, layers: Layers | None) -> DeliveryInputs:
+def check_for_delivery(project: Project, layers: Layers | None) -> DeliveryInputs:
     """Give None for layers that could not be read."""
+    inputs = _read_inputs(project, layers)
+    if layers is not None and (project.authority or not project.track):
+        inputs.problems += _require_a_subject(project, layers)
+    if not project.authority:
+        inputs.notices.append(
+            Problem("there is no [authority], which a delivery needs", file=str(project.path))
+        )
+        return inputs
+    if layers is not None:
+        inputs.notices += _population_notices(project, layers)
+    inputs.notices += _delivery_notices(project, layers)
+    return inputs
+
+
+def _read_inputs(project: Project, layers: Layers | None) -> DeliveryInputs:
     inputs = DeliveryInputs(problems=_table_problems(project, layers))
     for code, source in project.grids.items():
         try:
@@ -57,7 +73,7 @@ def read_delivery_inputs(project: Project, layers: Layers | None) -> DeliveryInp
     return inputs
 
 
-def require_a_subject(project: Project, layers: Layers) -> list[Problem]:
+def _require_a_subject(project: Project, layers: Layers) -> list[Problem]:
     if len(layers.roads) and layers.lanes is None:
         message = "no road can be heard: all are without traffic, in tunnels or under buildings"
         return [Problem(message, "Mend the roads layer, or remove it.", str(project.path))]
@@ -70,21 +86,21 @@ def require_a_subject(project: Project, layers: Layers) -> list[Problem]:
                 str(project.path),
             )
         ]
-    if _calculated(layers) or len(layers.screening) or project.grids:
+    if layers.letters or len(layers.screening) or project.grids:
         return []
     cure = "Add an `industry`, `roads`, `railways`, `flights` or `screening` layer, or a [grids] table."
     return [Problem("there is nothing to map", cure, str(project.path))]
 
 
-def delivery_notices(project: Project, layers: Layers | None) -> list[Problem]:
+def _delivery_notices(project: Project, layers: Layers | None) -> list[Problem]:
     """What the order asks of the authority, and the project does not give."""
     text = project.description
     file = str(project.path)
     wanted = ["sources", "surroundings", "data_year"]
-    calculated = _calculated(layers) if layers else {}
-    is_calculated = calculated.keys() - {"E", "F"}
+    calculated = layers.letters if layers else ""
+    kinds = set(map(kind_of, calculated))
     if (
-        calculated.keys() - {"E"}
+        set(calculated) - {AIRCRAFT.major_letter}
         or project.layers.screening
         or any(not CLASSES[code].major for code in project.grids)
     ):
@@ -95,14 +111,10 @@ def delivery_notices(project: Project, layers: Layers | None) -> list[Problem]:
     ]:
         message = f"[authority] still has placeholders for {', '.join(unknown)}"
         notices.append(Problem(message, "Fill them in before you deliver.", file, warning=True))
-    if is_calculated and project.map.spacing > TOWN_SPACING:
+    if kinds & set(GROUND_KINDS) and project.map.spacing > TOWN_SPACING:
         message = f"map.spacing is {project.map.spacing:g} m, and the order allows {TOWN_SPACING} m in a town"
         notices.append(Problem(message, f"Use {TOWN_SPACING} or less (B5.2.3).", file, warning=True))
-    if (
-        calculated.keys() & {"E", "F"}
-        and not project.aircraft.spacing
-        and project.aircraft_spacing <= TOWN_SPACING
-    ):
+    if AIRCRAFT in kinds and not project.aircraft.spacing and project.aircraft_spacing <= TOWN_SPACING:
         message = (
             f"the aircraft's grid takes map.spacing, {project.map.spacing:g} m, which is slow for an airport"
         )
@@ -131,23 +143,14 @@ def delivery_notices(project: Project, layers: Layers | None) -> list[Problem]:
     return notices
 
 
-def population_notices(project: Project, layers: Layers) -> list[Problem]:
+def _population_notices(project: Project, layers: Layers) -> list[Problem]:
     """Screened plants alone are delivered with zeros in any case."""
     lived_in = any(one.placed for one in layers.people_accounts.values())
-    if lived_in or not (_calculated(layers) or project.grids):
+    if lived_in or not (layers.letters or project.grids):
         return []
     cure = "Give the buildings `dwellings` and `residents`, or add a `population` layer."
     message = "no building has dwellings or residents, so every count is 0"
     return [Problem(message, cure, str(project.path), warning=True)]
-
-
-def _calculated(layers: Layers) -> dict[str, str]:
-    """The layer that each letter is calculated from."""
-    found = {"G": "industry"} if len(layers.industry) else {}
-    for name, letters in (("roads", "BA"), ("railways", "DC")):
-        lines = getattr(layers, name)
-        found |= dict.fromkeys(letters[: bool(len(lines)) + any(lines.get("major", ()))], name)
-    return found | ({"E" if layers.major_airport else "F": "flights"} if len(layers.flights) else {})
 
 
 def _table_problems(project: Project, layers: Layers | None) -> list[Problem]:
@@ -167,9 +170,9 @@ def _table_problems(project: Project, layers: Layers | None) -> list[Problem]:
         problems.append(
             Problem("the `municipalities` layer is empty", "Fill it, or add authority.code.", file)
         )
-    for letter, name in _calculated(layers).items() if layers is not None else ():
+    for letter in layers.letters if layers is not None else "":
         if any(code[0] == letter for code in project.grids):
-            message = f"class {letter} is both calculated from `{name}` and given in [grids]"
+            message = f"class {letter} is both calculated from `{kind_of(letter).layer}` and given in [grids]"
             problems.append(Problem(message, "Keep one.", file))
     if authority and project.delivery.csv_encoding == "cp1252":
         text = authority.address + authority.email + programs(project, {})

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 
 import shapely
 
@@ -14,11 +15,18 @@ from mapping.files.staging import not_written
 from mapping.noisemap.borders import is_cut
 
 
-def check_own_delivery(
-    folder: Path, out: Path, within_extent: Collection[str], road_area: shapely.Geometry | None
-) -> tuple[Finding, ...]:
-    """Raises if a file did not reach the disk whole. An extent that the user set may cut the zones of the
-    classes `within_extent`, and `road_area` cuts those of B."""
+class OwnLimits(NamedTuple):
+    """Where zones end for reasons that the validator cannot know."""
+
+    within_extent: Collection[str]
+    """The classes that were calculated within an extent that the user set."""
+    road_area: shapely.Geometry | None
+    """Where class B is mapped."""
+
+
+def check_own_delivery(folder: Path, out: Path, limits: OwnLimits) -> tuple[Finding, ...]:
+    """Raises if a file did not reach the disk whole."""
+    within_extent, road_area = limits
     validation, inventory = check_delivery(folder)
     findings = validation.findings
     for finding in findings:

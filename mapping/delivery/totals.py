@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mapping.acoustics.kinds import kind_of
 from mapping.acoustics.noise_classes import CLASSES, NoiseClass, lower_level
 from mapping.denmark.municipalities import IN_AGGLOMERATIONS, MUNICIPALITIES
 from mapping.noisemap.exposure import COUNTS
 
 _FIGURES = [*COUNTS, "tot_area"]
-_SOURCES = dict(zip("ABCDEFG", ("road", "road", "rail", "rail", "air", "air", "industry"), strict=True))
 _OWN_AGGLOMERATION = (461, 751, 851)
 _ANNEX_COLUMNS = (
     "scope agglomeration source indicator band people people_insulated people_quiet_facade dwellings area_km2"
@@ -106,7 +106,7 @@ def _labels(kind: NoiseClass, scope: str, name: str, band: str) -> dict[str, Any
     return {
         "scope": scope,
         "agglomeration": name,
-        "source": _SOURCES[kind.letter],
+        "source": kind_of(kind.code).in_annex_vi,
         "indicator": kind.indicator,
         "band": band,
     }

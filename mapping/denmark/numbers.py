@@ -12,3 +12,8 @@ def number(value: Any, decimals: int = 0) -> str:
 
 def short_number(value: float) -> str:
     return f"{value:g}".replace(".", ",").replace("-", "−")
+
+
+def span(values: pd.Series) -> str:
+    """From the least to the greatest, or the one value that they all have."""
+    return " til ".join(dict.fromkeys(short_number(round(one, 1)) for one in (values.min(), values.max())))

@@ -75,6 +75,12 @@ class Findings:
     ) -> None:
         self.notices += [replace(one, warning=True) for one in _each(rows, message, cure, column)]
 
+    def add(self, other: "Findings") -> None:
+        """Its problems, notices and files."""
+        self.problems += other.problems
+        self.notices += other.notices
+        self.files += other.files
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Keep an `InputError`'s problems and carry on."""

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from mapping.acoustics.decibels import to_energy, to_level
+from mapping.acoustics.kinds import GROUND_KINDS, LINE_KINDS
 from mapping.emission.catalogue import load_catalogue
-from mapping.emission.road_surfaces import is_nord2000
 from mapping.errors import Problem
 from mapping.inputs.account import COUNTS, NO_HEIGHT
 from mapping.inputs.aircraft.flight_tracks import finish_tracks
@@ -21,7 +21,7 @@ from mapping.inputs.lines.lanes import lanes_of, rails_of
 from mapping.inputs.model import LWA_COLUMNS, Layers, Terrain
 from mapping.inputs.placement import outside_buildings, report_enclosed, roofs_over
 from mapping.inputs.railways.trains import finish_rail
-from mapping.inputs.reading.features import FROM_Z, read_features, with_ids
+from mapping.inputs.reading.features import FROM_Z, Opened, read_features, with_ids
 from mapping.inputs.roads.layer import finish_roads
 from mapping.inputs.schema import RECEIVERS, SCHEMAS
 from mapping.inputs.strays import without_strays
@@ -30,14 +30,14 @@ from mapping.inputs.terrain.raster import read_terrain
 from mapping.inputs.terrain.vector import is_vector, read_vector_terrain
 from mapping.inputs.unlikely import report_unlikely
 from mapping.kernel.arrays import Box
-from mapping.methods.nord2000.dense_towns import report_dense_towns
 from mapping.project import Project
 
 Frames = dict[str, gpd.GeoDataFrame]
 
 _LEAST_MARGIN = 500.0
 _MOST_MARGIN = 15_000.0
-_LINES = ("roads", "railways")
+_LINES = tuple(kind.layer for kind in LINE_KINDS)
+_READ_BY_METHODS = (*_LINES, "junctions", "trains", "train_emission", "dense_towns")
 _LINE_MARGIN = 2000.0
 _ON_THE_GROUND = replace(
     RECEIVERS,
@@ -56,8 +56,11 @@ def load_layers(project: Project, on_facades: bool = False) -> Layers:
     return layers
 
 
-def gather_layers(project: Project, findings: Findings, on_facades: bool = False) -> Layers:
+def gather_layers(
+    project: Project, findings: Findings, on_facades: bool = False, opened: Opened | None = None
+) -> Layers:
     """The layers, which are whole only if `findings` has no problems afterwards."""
+    opened = {} if opened is None else opened
     frames: Frames = {}
     of_tracks = replace(findings, assumed={})  # the same lists, but kilometres of their own
     for name, schema in SCHEMAS.items():
@@ -66,7 +69,9 @@ def gather_layers(project: Project, findings: Findings, on_facades: bool = False
             getattr(project.layers, name),
             _ON_THE_GROUND if is_level else schema,
             of_tracks if name == "railways" else findings,
+            opened,
         )
+    unread = _unread(project, findings)
     for path, names in findings.empty.items():
         findings.notices.append(Problem(f"there are no features for {', '.join(names)}", file=str(path)))
     catalogue = load_catalogue()
@@ -75,7 +80,9 @@ def gather_layers(project: Project, findings: Findings, on_facades: bool = False
     findings.files += project.catalogue
     frames["industry"] = finish_industry(frames["industry"], catalogue, findings)
     frames["roads"] = finish_roads(frames["roads"], project, findings)
-    frames |= finish_rail(frames, project, of_tracks)
+    frames["railways"], frames["trains"] = finish_rail(
+        frames["railways"], frames["trains"], unread, of_tracks
+    )
     frames["screening"] = finish_screening(frames["screening"], findings)
     listed = set(frames["flight_tracks"]["id"].dropna())
     frames["flight_tracks"] = finish_tracks(frames["flight_tracks"], _listeners(frames), findings)
@@ -88,8 +95,7 @@ def gather_layers(project: Project, findings: Findings, on_facades: bool = False
     if project.layers.terrain:
         terrain = Terrain(np.zeros((1, 1), np.float32), 0, 0, 1)  # Lets the other checks go on if it fails.
         with findings.collecting():
-            read = read_vector_terrain if is_vector(project.layers.terrain) else read_terrain
-            terrain = read(project.layers.terrain, _area_needed(project, frames), _sites(frames), findings)
+            terrain = _terrain(project, frames, findings, opened)
 
     population = frames.pop("population")
     counted = bool(len(population) or frames["buildings"][list(COUNTS)].notna().any(axis=None))
@@ -111,13 +117,10 @@ def gather_layers(project: Project, findings: Findings, on_facades: bool = False
     frames["industry"] = outside_buildings(frames["industry"], buildings, findings)
     if not _aircraft_alone(frames):
         report_enclosed(frames["receivers"], buildings, findings, on_facades)
-    lanes = lanes_of(
-        frames["roads"], frames["junctions"], buildings, terrain, findings, not is_nord2000(project)
-    )
+    lanes = lanes_of(frames["roads"], frames["junctions"], buildings, terrain, findings)
     rails = rails_of(frames["railways"], buildings, terrain, of_tracks)
     for name in _LINES:
         frames[name] = frames[name].set_geometry(frames[name].force_2d())
-    report_dense_towns(frames, project, findings)
     frames["places"] = frames["places"].set_geometry(frames["places"].representative_point())
     frames["municipalities"] = frames["municipalities"].dropna(subset="code").astype({"code": int})
     remaining = frames | {"population": population}
@@ -126,7 +129,7 @@ def gather_layers(project: Project, findings: Findings, on_facades: bool = False
     is_whole = not findings.problems
 
     return Layers(
-        **{name: _without_working_columns(frame) for name, frame in frames.items()},
+        **{name: _finished(name, frame) for name, frame in frames.items()},
         terrain=terrain,
         lanes=lanes,
         rails=rails,
@@ -141,11 +144,30 @@ def gather_layers(project: Project, findings: Findings, on_facades: bool = False
         people_accounts=findings.tally.people(buildings) if is_whole else {},
         notices=tuple(dict.fromkeys(findings.notices)),
         files=tuple(dict.fromkeys(findings.files)),
+        unread=unread,
     )
 
 
+def _terrain(project: Project, frames: Frames, findings: Findings, opened: Opened) -> Terrain:
+    sources = project.layers.terrain
+    area = _area_needed(project, frames)
+    sites = _sites(frames)
+    key = "terrain", repr(sources), area, sites.tobytes()
+    if key not in opened or any(source.frame is not None for source in sources):
+        own = Findings()
+        read = read_vector_terrain if is_vector(sources) else read_terrain
+        try:
+            opened[key] = read(sources, area, sites, own), own
+        finally:
+            findings.add(own)
+    else:
+        findings.add(opened[key][1])
+    terrain: Terrain = opened[key][0]
+    return terrain
+
+
 def _aircraft_alone(frames: Frames) -> bool:
-    return bool(len(frames["flights"])) and all(frames[name].empty for name in ("industry", *_LINES))
+    return bool(len(frames["flights"])) and all(frames[kind.layer].empty for kind in GROUND_KINDS)
 
 
 def _listeners(frames: Frames) -> np.ndarray:
@@ -155,8 +177,16 @@ def _listeners(frames: Frames) -> np.ndarray:
     )
 
 
-def _without_working_columns(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    return frame[[name for name in frame.columns if not name.startswith("_")]].reset_index(drop=True)
+def _unread(project: Project, findings: Findings) -> tuple[str, ...]:
+    files = {name: tuple(str(source.path) for source in getattr(project.layers, name)) for name in SCHEMAS}
+    return tuple(
+        name for name in SCHEMAS if any(one.file.startswith(files[name]) for one in findings.problems)
+    )
+
+
+def _finished(layer: str, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    kept = [name for name in frame.columns if layer in _READ_BY_METHODS or not name.startswith("_")]
+    return frame[kept].reset_index(drop=True)
 
 
 def _sites(frames: Frames) -> np.ndarray:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import map_coordinates
 
 from mapping.acoustics.bands import BANDS
+from mapping.acoustics.kinds import AIRCRAFT, INDUSTRY, LINE_KINDS, RAILWAYS, ROADS, SourceKind
 from mapping.denmark.crs import CRS
 from mapping.errors import Problem
 from mapping.inputs.account import FileAccount, PeopleAccount
@@ -54,6 +55,9 @@ def period_columns(stem: str) -> list[str]:
     return [f"{stem}_{period}" for period in "den"]
 
 
+JUNCTIONS = ("lights", "roundabout")
+
+
 class TrafficLanes(NamedTuple):
     """Where vehicles drive in the open, in straight pieces of at most 5 m. A lane's follow one another."""
 
@@ -80,7 +84,11 @@ def empty_layer() -> gpd.GeoDataFrame:
 
 @dataclass(frozen=True)
 class Layers:
-    """Every frame is 2D, valid, indexed 0…n−1 and may be multi-part. An empty one may lack its columns."""
+    """Every frame is 2D, valid, indexed 0…n−1 and may be multi-part. An empty one may lack its columns.
+
+    They are the same for every method. Those that a method has more to say of keep the working columns
+    that tell where each row came from.
+    """
 
     industry: gpd.GeoDataFrame = field(default_factory=empty_layer)
     """`id` (unique text), `plant`, `height`, `LWA_COLUMNS` (the whole feature's; −inf is a silent band),
@@ -94,8 +102,9 @@ class Layers:
     """
     roads: gpd.GeoDataFrame = field(default_factory=empty_layer)
     """`id` (unique text), `name`; the `period_columns` of each category's vehicles an hour (`light_d` …),
-    of their speeds (`v_light_d` …; 0 with no traffic) and of the `total`; `aadt`, `surface` (a key), `width`,
-    `lanes`, `height`, `gradient` (or NaN); and the booleans `oneway`, `major`, `motorway` and `tunnel`."""
+    of their speeds (`v_light_d` …; 0 with no traffic) and of the `total`; `aadt`, `width`, `lanes`,
+    `height`, `gradient` (or NaN); the booleans `oneway`, `major`, `motorway` and `tunnel`; and the surfaces
+    as they were typed."""
     junctions: gpd.GeoDataFrame = field(default_factory=empty_layer)
     """`kind`."""
     dense_towns: gpd.GeoDataFrame = field(default_factory=empty_layer)
@@ -105,15 +114,14 @@ class Layers:
     """The kilometres of road that each assumption covers."""
     railways: gpd.GeoDataFrame = field(default_factory=empty_layer)
     """`id` (unique text), `track` (the id as given, which a track's pieces share), `name`, `speed` (its
-    limit, or NaN), `track_type`, `roughness` and `bridge` (rows of the tables; "" for no bridge), `joints`,
-    `radius` (or inf), `curve` (that curve's length), `width`, `height`, `adjust_db`; and the booleans
-    `turnout`, `slab`, `major`, `tunnel` and `in_use`."""
+    limit, or NaN), `track_type`, `roughness` and `bridge` (as typed, or None), `on_bridge` (1 or 0 where
+    `bridge` was a yes or a no), `joints` and `radius` (or NaN), `curve` (that curve's length), `width`,
+    `height`, `adjust_db`; and the booleans `turnout`, `slab`, `major`, `tunnel` and `in_use`."""
     trains: gpd.GeoDataFrame = field(default_factory=empty_layer)
-    """With no geometry: `track`, `type`, `speed` (NaN for the track's), `idle_minutes`, `adjust_db`, and a
-    day's traffic in `day`, `evening` and `night`. One of that is `trains` trains and `metres` metres, where
-    those are known, and `scale` times what the method has a power for: the type's train, or a metre of it."""
+    """With no geometry: `track`, `type` (as typed), `speed` (NaN for the track's), `idle_minutes`,
+    `adjust_db`, `length`, and a day's traffic in `day`, `evening` and `night`, in the `unit` (or None)."""
     train_emission: gpd.GeoDataFrame = field(default_factory=empty_layer)
-    """Nord2000's, with no geometry: `type`, `height` (or NaN), `band` (nominal), `a` and `b`."""
+    """With no geometry: `type`, `height` (or NaN), `band`, `a` and `b`."""
     rails: TrafficLanes | None = None
     """None if no track can be heard."""
     assumed_of_tracks: dict[str, float] = field(default_factory=dict)
@@ -162,3 +170,20 @@ class Layers:
     """Every repair and assumption made while reading."""
     files: tuple[Path, ...] = ()
     """Every file read, sidecars included."""
+    unread: tuple[str, ...] = ()
+    """The layers that have a file with a fault."""
+
+    def lanes_of(self, kind: SourceKind) -> TrafficLanes | None:
+        return {ROADS: self.lanes, RAILWAYS: self.rails}[kind]
+
+    @property
+    def letters(self) -> str:
+        """Of the classes that these layers have sources for."""
+        found = INDUSTRY.letter if len(self.industry) else ""
+        for kind in LINE_KINDS:
+            if (lanes := self.lanes_of(kind)) is not None:
+                has_major = getattr(self, kind.layer)["major"].to_numpy(bool)[lanes.road].any()
+                found += kind.letters if has_major else kind.letter
+        if self.routes:
+            found += AIRCRAFT.major_letter if self.major_airport else AIRCRAFT.letter
+        return found

@@ -111,16 +111,22 @@ def _moved_out(shape: Any, block: Any) -> Any:
     return None
 
 
+def is_enclosed(
+    receivers: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, on_facades: bool
+) -> NDArray[np.bool_]:
+    """In a building, below its roof. With `on_facades`, one that is just inside a wall will be moved out."""
+    if receivers.empty or buildings.empty:
+        return np.zeros(len(receivers), bool)
+    roofs = roofs_over(receivers.geometry.to_numpy(), buildings)
+    inside = (roofs >= 0) & (receivers["height"].to_numpy() < buildings["height"].to_numpy()[roofs])
+    if on_facades:
+        walls = shapely.boundary(buildings.geometry.to_numpy()[roofs])
+        inside &= ~shapely.dwithin(walls, receivers.geometry.to_numpy(), WALL_TOLERANCE)
+    return np.asarray(inside)
+
+
 def report_enclosed(
     receivers: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, findings: Findings, on_facades: bool
 ) -> None:
-    """With `on_facades`, one that is just inside a wall will be moved out."""
-    if len(receivers) and len(buildings):
-        roofs = roofs_over(receivers.geometry.to_numpy(), buildings)
-        inside = (roofs >= 0) & (receivers["height"].to_numpy() < buildings["height"].to_numpy()[roofs])
-        if on_facades:
-            walls = shapely.boundary(buildings.geometry.to_numpy()[roofs])
-            inside &= ~shapely.dwithin(walls, receivers.geometry.to_numpy(), WALL_TOLERANCE)
-        findings.warn(
-            receivers[inside], "the receiver is inside a building, below its roof", "Move it out in the open."
-        )
+    inside = receivers[is_enclosed(receivers, buildings, on_facades)]
+    findings.warn(inside, "the receiver is inside a building, below its roof", "Move it out in the open.")

@@ -79,7 +79,7 @@ _PLANT = Column("plant", "text", default="")
 _PENALTY = Column("penalty", "flag")
 _LIMITS = tuple(level(f"limit_{period}", (25, 80)) for period in MAP_HOURS)
 
-INDUSTRY = Schema(
+_INDUSTRY = Schema(
     "industry",
     (POINT, LINE, POLYGON),
     (
@@ -115,7 +115,7 @@ INDUSTRY = Schema(
 )
 _SPEEDS = [name for category in CATEGORIES for name in period_columns(f"v_{category}")]
 _TRAFFIC_SOURCES = {"counted": "counted", "talt": "counted", "assumed": "assumed", "antaget": "assumed"}
-ROADS = Schema(
+_ROADS = Schema(
     "roads",
     (LINE,),
     (
@@ -126,7 +126,7 @@ ROADS = Schema(
         Column("heavy_percent", high=100, unit="%", usual=(0, 60)),
         Column("speed", high=200, unit="km/h", usual=(0, 140)),
         Column("traffic_source", "text", choices=_TRAFFIC_SOURCES),
-        Column("surface", "text"),
+        *(Column(name, "text") for name in ("surface", "surface_nord2000", "surface_cnossos")),
         Column("width", low=1, high=100, unit="m", usual=(2, 60)),
         Column("lanes", "integer", 1, 16),
         *(Column(name, "flag") for name in ("oneway", "major", "motorway", "tunnel")),
@@ -148,7 +148,7 @@ _JUNCTION_KINDS = dict.fromkeys(
 ) | dict.fromkeys(("roundabout", "rundkørsel", "rundkoersel"), "roundabout")
 _ADJUST = Column("adjust_db", low=-40, high=40, unit="dB", default=0, usual=(-15, 15))
 _TRAIN_SPEED = Column("speed", high=350, unit="km/h", usual=(0, 250))
-RAILWAYS = Schema(
+_RAILWAYS = Schema(
     "railways",
     (LINE,),
     (
@@ -291,10 +291,10 @@ FLIGHTS = Schema(
 SCHEMAS = {
     schema.name: schema
     for schema in (
-        INDUSTRY,
-        ROADS,
+        _INDUSTRY,
+        _ROADS,
         Schema("junctions", (POINT,), (Column("kind", "text", required=True, choices=_JUNCTION_KINDS),)),
-        RAILWAYS,
+        _RAILWAYS,
         TRAINS,
         TRAIN_EMISSION,
         FLIGHT_TRACKS,

@@ -8,7 +8,7 @@ import shapely
 from mapping.acoustics.decibels import to_energy
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.kernel.arrays import Box, Floats, Singles
-from mapping.methods.model import Method
+from mapping.methods.model import BeamFormulas
 from mapping.paths.beams.sampling import each_open_energy, open_energies
 from mapping.paths.boxes import box_distance, from_bounds
 from mapping.scene.sources import Sources
@@ -44,11 +44,11 @@ class OpenField(NamedTuple):
         )
 
 
-def open_field_of(sources: Sources, method: Method) -> OpenField:
+def open_field_of(sources: Sources, formulas: BeamFormulas) -> OpenField:
     gains = [np.zeros(8) if table is None else table[:, 1:].max(axis=0) for table in sources.directivities]
     powers = (
-        sources.emitters["power"] * to_energy(np.reshape(gains, (-1, 8))) * method.most_gain / (4 * np.pi)
+        sources.emitters["power"] * to_energy(np.reshape(gains, (-1, 8))) * formulas.most_gain / (4 * np.pi)
     )
     weights = np.column_stack([(sources.duty * LDEN_WEIGHTS).sum(axis=1), sources.duty[:, 2]])
-    air = np.array(method.air, np.float32) / np.float32(1000)
+    air = np.array(formulas.air, np.float32) / np.float32(1000)
     return OpenField(powers.astype(np.float32), air, shapely.bounds(sources.shapes).reshape(-1, 4), weights)

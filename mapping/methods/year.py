@@ -9,17 +9,7 @@ import numpy as np
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.kernel.arrays import Floats, Record, Singles
 from mapping.kernel.jit import inline
-from mapping.kernel.lanes import (
-    NUMBERS,
-    WIDTH,
-    Lanes,
-    gather,
-    load,
-    minimum,
-    single,
-    store,
-    whole,
-)
+from mapping.kernel.lanes import NUMBERS, WIDTH, Lanes, gather, load, minimum, single, store, whole
 from mapping.paths.beams.sampling import SCALES, variances
 from mapping.paths.model import Batch, Results
 

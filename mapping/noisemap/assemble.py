@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -9,13 +10,16 @@ import pandas as pd
 import shapely
 
 from mapping.acoustics.decibels import level_sum
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.acoustics.periods import MAP_HOURS
 from mapping.denmark.crs import CRS
 from mapping.errors import Problem
 from mapping.files.text import name_key
-from mapping.inputs.model import LWA_COLUMNS, Layers
+from mapping.inputs.model import LWA_COLUMNS, Layers, empty_layer
 from mapping.levels.model import INDUSTRY_CLASSES, Contributions, LevelGrid, Levels
+from mapping.methods.railways import RailEmission
+from mapping.methods.roads import RoadEmission
 from mapping.noisemap.borders import cut_grid, cut_zones, is_cut, road_area
 from mapping.noisemap.enclosed import borrowed_levels
 from mapping.noisemap.exposure import count_exposure, interval_of, municipality_of
@@ -31,6 +35,13 @@ _RADII = {"Lden": "radius_lden_55", "Lnight": "radius_lnight_50"}
 _OPERATION = (*(f"hours_{period}" for period in MAP_HOURS), "days_per_year")
 
 
+class LineEmissions(NamedTuple):
+    """Each is None if none can be heard."""
+
+    roads: RoadEmission | None
+    railways: RailEmission | None
+
+
 def draw_zones(all_levels: list[Levels], screened: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame]:
     """With the circles of the screened plants, which mark where each class's lowest interval ends (B5.7)."""
     zones = {
@@ -39,7 +50,9 @@ def draw_zones(all_levels: list[Levels], screened: gpd.GeoDataFrame) -> dict[str
         for code, grid in levels.grids.items()
     }
     plants = screened[(screened["outcome"] == CIRCLES) & ~screened["mapped"].astype(bool)]
-    calculated = [code for levels in all_levels if levels.method for code in levels.grids if code[0] == "G"]
+    calculated = [
+        code for levels in all_levels if levels.method for code in levels.grids if kind_of(code) is INDUSTRY
+    ]
     for code in (calculated or INDUSTRY_CLASSES) if len(screened) else ():
         kind = CLASSES[code]
         radii = plants[_RADII[kind.indicator]].to_numpy(dtype=float)
@@ -50,7 +63,11 @@ def draw_zones(all_levels: list[Levels], screened: gpd.GeoDataFrame) -> dict[str
 
 
 def count(
-    project: Project, layers: Layers, all_levels: list[Levels], zones: dict[str, gpd.GeoDataFrame]
+    project: Project,
+    layers: Layers,
+    lines: LineEmissions,
+    all_levels: list[Levels],
+    zones: dict[str, gpd.GeoDataFrame],
 ) -> tuple[NoiseMap, list[Problem]]:
     own_code = project.authority.code if project.authority else None
     area = road_area(zones, layers, own_code)
@@ -87,8 +104,8 @@ def count(
         facades=facades,
         contributions=_contributions(all_levels),
         sources=_sources(layers.industry),
-        roads=road_table(project, layers),
-        railways=railway_table(project, layers),
+        roads=road_table(lines.roads) if lines.roads else empty_layer(),
+        railways=railway_table(lines.railways) if lines.railways else empty_layer(),
         flight_tracks=_flight_tracks(layers),
         flights=_flights(layers.flights),
         screens=layers.screens,

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from mapping.noisemap.model import ROAD_LETTERS, NoiseMap
+from mapping.acoustics.kinds import ROADS
+from mapping.noisemap.model import NoiseMap
 
 
 class AssumedTraffic(NamedTuple):
@@ -12,12 +13,12 @@ class AssumedTraffic(NamedTuple):
     """In Danish, for a picture's margin."""
 
 
-def assumed_traffic(noise_map: NoiseMap, letters: str = ROAD_LETTERS) -> AssumedTraffic | None:
+def assumed_traffic(noise_map: NoiseMap, letters: str = ROADS.letters) -> AssumedTraffic | None:
     """Of the roads in the classes with these letters; None if all their traffic was given or counted."""
     roads = noise_map.roads
-    if roads.empty or "traffic_source" not in roads or not set(letters) & set(ROAD_LETTERS):
+    if roads.empty or "traffic_source" not in roads or not set(letters) & set(ROADS.letters):
         return None
-    roads = roads if "B" in letters else roads[roads["major"]]
+    roads = roads if ROADS.letter in letters else roads[roads["major"]]
     is_assumed = roads["traffic_source"] == "assumed"
     if not is_assumed.any():
         return None

@@ -7,13 +7,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from mapping.acoustics.kinds import ROADS
 from mapping.inputs.model import Layers
 from mapping.levels.model import LevelGrid
 from mapping.noisemap.zones import MILLIMETRE, polygons_in, zone_frame
 
 
 def is_cut(code: str) -> bool:
-    return code[0] == "B"
+    return code[0] == ROADS.letter
 
 
 def road_area(codes: Iterable[str], layers: Layers, own_code: int | None) -> shapely.Geometry | None:

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 import geopandas as gpd
 import pandas as pd
 
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.inputs.model import empty_layer
 from mapping.levels.model import Contributions, LevelGrid
 from mapping.noisemap.median import Placement, placement
 
-ROAD_LETTERS = "AB"
-RAILWAY_LETTERS = "CD"
-AIRCRAFT_LETTERS = "EF"
 SLOWER, SLOWEST = 10, 30
 """The lower speed that is tried on a stretch: so many km/h less, but not below so many."""
 
@@ -66,9 +64,7 @@ class NoiseMap:
 
     def own_sources(self, letter: str) -> str | None:
         """The name of the frame that holds the sources of these classes, if they were calculated here."""
+        kind = kind_of(letter)
         is_calculated = any(code[0] == letter for code in self.methods)
-        if letter in AIRCRAFT_LETTERS and is_calculated:
-            return "flight_tracks"
-        if letter in RAILWAY_LETTERS and is_calculated:
-            return "railways"
-        return "sources" if letter == "G" else "roads" if letter in ROAD_LETTERS and is_calculated else None
+        # Plants are drawn also where they are only screened.
+        return kind.drawn_as if is_calculated or kind is INDUSTRY else None

@@ -18,6 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from rasterio.errors import RasterioError
 
 from mapping.acoustics.decibels import from_code, to_code
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.acoustics.noise_classes import CLASSES, lower_level
 from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
@@ -63,7 +64,9 @@ class StoredResults:
 
 
 def _shares_file(letter: str) -> str:
-    return CONTRIBUTIONS if letter == "G" else f"contributions-{CLASSES[f'{letter}1'].letter}.npz"
+    return (
+        CONTRIBUTIONS if kind_of(letter) is INDUSTRY else f"contributions-{CLASSES[f'{letter}1'].letter}.npz"
+    )
 
 
 def write_results(folder: Path, noise_map: NoiseMap) -> None:
@@ -179,7 +182,9 @@ def _read_map(folder: Path, record: dict[str, Any]) -> NoiseMap:
         rows: gpd.GeoDataFrame = layers["zones"][layers["zones"]["noise_cl"] == CLASSES[code].code]
         zones[code] = zone_frame(rows["noise_in"], rows.geometry)
     contributions = {}
-    for letter in record.get("shares", [] if record["counts"]["contributions"] is None else ["G"]):
+    for letter in record.get(
+        "shares", [] if record["counts"]["contributions"] is None else [INDUSTRY.letter]
+    ):
         with np.load(folder / _shares_file(letter)) as stored:
             counts = stored["rows_per_facade"]
             facade = np.repeat(np.arange(len(counts), dtype=np.int32), counts)

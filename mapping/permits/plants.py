@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from mapping.acoustics.kinds import INDUSTRY
 from mapping.errors import InputError, Problem
 from mapping.files.text import name_key, quoted, suggestion
 from mapping.inputs.model import Layers
@@ -42,8 +43,12 @@ def of_plant(project: Project, layers: Layers, plant: str | None, need_receivers
 
 def levels_at_receivers(project: Project, layers: Layers) -> list[ReceiverLevels]:
     # Imported here, so that the simple method and the screening need not load the kernel.
-    from mapping.levels.beams.receivers import calculate_receivers
-    from mapping.levels.kinds import with_method
+    from mapping.levels.beams.engine import BeamEngine
+    from mapping.levels.calculator import Calculator
+    from mapping.methods.registry import with_method
 
+    if layers.receivers.empty:
+        return []
     # A permit's limits are for the Nordic method's downwind level, whatever the map is made by.
-    return calculate_receivers(with_method(project, "nordic"), layers, apart=True)
+    engine = BeamEngine(Calculator(with_method(project, "nordic"), layers).job(INDUSTRY))
+    return engine.at(layers.receivers, "sources", incident=False, apart=True)

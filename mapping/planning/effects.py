@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from mapping.acoustics.kinds import AIRCRAFT, RAILWAYS, ROADS, kind_of
 from mapping.acoustics.noise_classes import CLASSES, NoiseClass
 from mapping.noisemap.model import NoiseMap
 from mapping.planning.people import counted
@@ -13,23 +14,23 @@ _FROM = {"Lden": 45, "Lnight": 40}
 """Below these levels the curves turn upwards again."""
 
 _PERCENT = {
-    ("AB", "Lden"): (78.9270, -3.1162, 0.0342),
-    ("CD", "Lden"): (38.1596, -2.05538, 0.0285),
-    ("EF", "Lden"): (-50.9693, 1.0168, 0.0072),
-    ("AB", "Lnight"): (19.4312, -0.9336, 0.0126),
-    ("CD", "Lnight"): (67.5406, -3.1852, 0.0391),
-    ("EF", "Lnight"): (16.7885, -0.9293, 0.0198),
+    (ROADS, "Lden"): (78.9270, -3.1162, 0.0342),
+    (RAILWAYS, "Lden"): (38.1596, -2.05538, 0.0285),
+    (AIRCRAFT, "Lden"): (-50.9693, 1.0168, 0.0072),
+    (ROADS, "Lnight"): (19.4312, -0.9336, 0.0126),
+    (RAILWAYS, "Lnight"): (67.5406, -3.1852, 0.0391),
+    (AIRCRAFT, "Lnight"): (16.7885, -0.9293, 0.0198),
 }
 """a + b·L + c·L² for roads, railways and aircraft. There is no relation for industry."""
 
 
 def affected_share(levels: NDArray[np.float64], kind: NoiseClass) -> NDArray[np.float64] | None:
     """None for industry, and for 1.5 m, as the directive's indicators are at 4 m."""
-    for (letters, indicator), coefficients in _PERCENT.items():
-        if kind.letter in letters and kind.indicator == indicator and kind.at_four_metres:
-            percent = np.polynomial.polynomial.polyval(np.maximum(levels, _FROM[indicator]), coefficients)
-            return np.asarray(np.minimum(percent, 100) / 100)
-    return None
+    coefficients = _PERCENT.get((kind_of(kind.code), kind.indicator))
+    if coefficients is None or not kind.at_four_metres:
+        return None
+    percent = np.polynomial.polynomial.polyval(np.maximum(levels, _FROM[kind.indicator]), coefficients)
+    return np.asarray(np.minimum(percent, 100) / 100)
 
 
 def affected_people(noise_map: NoiseMap, code: str) -> float | None:

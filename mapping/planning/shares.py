@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from mapping.acoustics.decibels import to_energy
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.files.text import name_key
-from mapping.noisemap.model import AIRCRAFT_LETTERS, RAILWAY_LETTERS, ROAD_LETTERS, NoiseMap
+from mapping.noisemap.model import NoiseMap
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,11 @@ class Plants:
 
 def _sources(noise_map: NoiseMap, letter: str) -> tuple[pd.DataFrame, str]:
     """The rows that the contributions refer to, and the column that groups them."""
-    if letter in AIRCRAFT_LETTERS:
-        return noise_map.flights, "type"
-    if letter in RAILWAY_LETTERS:
-        return noise_map.railways, "name"
-    return (noise_map.roads, "name") if letter in ROAD_LETTERS else (noise_map.sources, "plant")
+    kind = kind_of(letter)
+    return getattr(noise_map, kind.stored_as), kind.grouped_by
 
 
-def plants_of(noise_map: NoiseMap, letter: str = "G") -> Plants:
+def plants_of(noise_map: NoiseMap, letter: str = INDUSTRY.letter) -> Plants:
     """Names that differ only in case or spacing are one plant, or one road. A source with none is its own."""
     sources, column = _sources(noise_map, letter)
     if sources.empty:

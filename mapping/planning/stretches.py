@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from mapping.acoustics.decibels import to_energy, to_level
+from mapping.acoustics.kinds import RAILWAYS, kind_of
 from mapping.acoustics.noise_classes import CLASSES
-from mapping.noisemap.model import RAILWAY_LETTERS, NoiseMap
+from mapping.noisemap.model import NoiseMap
 from mapping.planning.effects import affected_share
 from mapping.planning.exposed import Exposed
 from mapping.planning.shares import energies
@@ -41,7 +42,7 @@ class Stretch:
 
 def rank_stretches(noise_map: NoiseMap, code: str) -> list[Stretch]:
     """Those that expose anyone, the one with most first."""
-    lines, daily = (noise_map.railways, "trains") if code[0] in RAILWAY_LETTERS else (noise_map.roads, "aadt")
+    lines, daily = (noise_map.railways, "trains") if kind_of(code) is RAILWAYS else (noise_map.roads, "aadt")
     exposed = Exposed(noise_map, code)
     parts = energies(noise_map, code, exposed.points)
     people = (exposed.residents / np.maximum(parts.sum(axis=1), 1e-30)) @ parts

@@ -11,15 +11,7 @@ import shapely
 from mapping.kernel.arrays import Box
 from mapping.preparation.downloads.reading import Downloads, SourceFile
 from mapping.preparation.downloads.shapes import layer, together
-from mapping.preparation.registers import (
-    addresses,
-    counts,
-    elevation,
-    geodanmark,
-    osm,
-    square_grid,
-    traffic,
-)
+from mapping.preparation.registers import addresses, counts, elevation, geodanmark, osm, square_grid, traffic
 from mapping.preparation.registers.area import FAR, NEAR, Area, borders_of, choose_area
 from mapping.preparation.registers.bbr import WHERE as BBR_WHERE
 from mapping.preparation.registers.bbr import bbr_buildings

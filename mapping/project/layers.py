@@ -1,9 +1,9 @@
 """The `[layers]` table."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from mapping.project.base import TomlTable
 from mapping.project.paths import ProjectPath
@@ -22,6 +22,17 @@ class FileSource(TomlTable):
 
     path: ProjectPath
     crs: Annotated[str | None, BeforeValidator(_crs_text)] = None
+    _frame: Any = PrivateAttr(None)
+
+    @property
+    def frame(self) -> Any:
+        """The features, where they are in memory. The `path` is then only their name in messages."""
+        return self._frame
+
+    def holding(self, frame: Any) -> Self:
+        source = self.model_copy()
+        source._frame = frame
+        return source
 
     @model_validator(mode="before")
     @classmethod

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from pydantic import Field, field_validator
 
@@ -11,7 +12,7 @@ from mapping.project.calculation import COARSEST_ON_LAND, MapSettings, MethodNam
 from mapping.project.delivery import DeliveryTables
 from mapping.project.layers import LayerTable, Paths
 from mapping.project.railways import RailwaySettings
-from mapping.project.toml import read_model
+from mapping.project.toml import read_toml, validated
 from mapping.project.track import Track
 from mapping.project.traffic import Traffic
 from mapping.project.weather import Weather
@@ -57,7 +58,11 @@ def project_file(path: str | os.PathLike[str]) -> Path:
 def load_project(path: str | os.PathLike[str]) -> Project:
     """Read a project file, or the `project.toml` of a folder. Raises `InputError` with every fault."""
     file = project_file(path)
-    project = read_model(file, Project, path=file)
+    return project_from(read_toml(file), file)
+
+
+def project_from(tables: dict[str, Any], file: Path) -> Project:
+    project = validated(tables, file, Project, path=file)
     if project.map.spacing > COARSEST_ON_LAND and not project.layers.flights:
         message = f"map.spacing = {project.map.spacing:g} is wrong"
         raise InputError(Problem(message, f"Only aircraft allow more than {COARSEST_ON_LAND} m.", str(file)))

@@ -40,7 +40,11 @@ _SYNTAX_CURES = (
 
 def read_model(path: Path, model: type[Model], /, **given: Any) -> Model:
     """`given` are fields that the caller sets, and the file may not."""
-    data = read_toml(path)
+    return validated(read_toml(path), path, model, **given)
+
+
+def validated(data: dict[str, Any], path: Path, model: type[Model], /, **given: Any) -> Model:
+    """The same for the content of such a file."""
     problems = [Problem(f"unknown key {key}", "Remove it.", str(path)) for key in given if key in data]
     try:
         result = model.model_validate(data | given, context={"folder": path.parent})

@@ -10,6 +10,7 @@ from mapping.project.base import TomlTable
 Category = Literal["light", "medium", "heavy", "moped", "mc"]
 CATEGORIES: tuple[Category, ...] = ("light", "medium", "heavy", "moped", "mc")
 """CNOSSOS-EU's 1, 2, 3, 4a and 4b. The first three are the order's too."""
+DANISH_CATEGORIES = ("Lette", "Toakslede tunge", "Flerakslede tunge", "Knallerter", "Motorcykler")
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 _Speed = Annotated[float, Field(ge=5, le=200)]
@@ -36,12 +37,6 @@ class Surface(TomlTable):
     """On the rolling noise, in all bands."""
     k: float = Field(default=0.08, ge=0, le=0.3)
     """dB for each °C colder. The default is the reference surface's."""
-
-    @property
-    def methods(self) -> set[str]:
-        """Those that it has figures for."""
-        keys = {"cnossos": {"light", "medium", "heavy"}, "nord2000": {"light_db", "heavy_db", "k"}}
-        return {method for method in keys if keys[method] & self.model_fields_set}
 
     @field_validator("speeds")
     @classmethod

@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from mapping.acoustics.kinds import KINDS, kind_of
 from mapping.kernel.arrays import Box
 from mapping.noisemap.model import NoiseMap
 from mapping.planning.shares import plants_of
@@ -47,7 +48,7 @@ STROKES = {
     "sources": Stroke("Industrikilde", SOURCE, 0.8),
 }
 """By the noise map's frames, in the order in which they are drawn. They differ in more than colour."""
-SOURCE_FRAMES = {"sources": "G", "roads": "AB", "railways": "CD", "flight_tracks": "EF"}
+SOURCE_FRAMES = {kind.drawn_as: kind.letters for kind in KINDS.values()}
 """With their classes' letters."""
 
 
@@ -110,7 +111,7 @@ def drawn(noise_map: NoiseMap, name: str, letter: str) -> gpd.GeoDataFrame:
     frame = getattr(noise_map, name)
     if name in SOURCE_FRAMES and name != noise_map.own_sources(letter):
         return frame.iloc[:0]
-    is_major = name in SOURCE_FRAMES and letter in "AC" and "major" in frame
+    is_major = name in SOURCE_FRAMES and letter == kind_of(letter).major_letter and "major" in frame
     return frame[frame["major"].astype(bool)] if is_major else frame
 
 

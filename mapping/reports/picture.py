@@ -18,6 +18,7 @@ from matplotlib.patheffects import Normal, Stroke, withStroke
 from numpy.typing import NDArray
 from scipy.ndimage import distance_transform_edt
 
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.acoustics.noise_classes import CLASSES, hex_colour
 from mapping.kernel.arrays import Box
 from mapping.levels.model import LevelGrid
@@ -106,7 +107,7 @@ class _Picture:
         """As many as fit without touching."""
         point = (self._view[2] - self._view[0]) / (72 * self._share * self._figure.get_figwidth())
         placer = framing.LabelPlacer(self._view, framing.drawn(noise_map, "sources", letter), point)
-        plants = framing.plant_labels(noise_map) if letter == "G" else []
+        plants = framing.plant_labels(noise_map) if kind_of(letter) is INDUSTRY else []
         for at, label in enumerate([*plants, *framing.place_labels(noise_map)]):
             if len(placer.taken) == _MOST_LABELS or not shapely.box(*self._view).intersects(
                 shapely.box(*label.box)

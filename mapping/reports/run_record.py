@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from mapping.acoustics.kinds import INDUSTRY
 from mapping.delivery.validation.findings import Finding
 from mapping.errors import Problem
 from mapping.levels.model import Levels, Progress
@@ -77,7 +78,7 @@ def run_record(
     exact: bool,
 ) -> dict[str, Any]:
     buildings = noise_map.buildings
-    contributions = noise_map.contributions.get("G")
+    contributions = noise_map.contributions.get(INDUSTRY.letter)
     return {
         "version": __version__,
         "project": project.path.name,

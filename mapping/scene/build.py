@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.ndimage import maximum_filter
 
@@ -143,3 +144,21 @@ def build_scene(layers: Layers, default_ground: float, as_drawn: bool = False) -
     if as_drawn:  # nobody lives behind a wall in a slit, whatever the method makes of the slit
         solids, plan = with_slits_closed(solids_of(layers, False), layers.terrain)
     return scene, free_facades(plan, solids)
+
+
+def _is_same(one: pd.DataFrame, other: pd.DataFrame, columns: list[str] | None = None) -> bool:
+    if one.empty or other.empty:
+        return len(one) == len(other)
+    return one[columns].equals(other[columns]) if columns else one.equals(other)
+
+
+def is_same_scene(one: Layers, other: Layers) -> bool:
+    """Whether `build_scene` would find no difference."""
+    whole = ("buildings", "screens", "ground", "vegetation", "scattering", "dense_towns")
+    strips = ["geometry", "width", "height", "tunnel"]
+    return (
+        one.terrain is other.terrain
+        and all(_is_same(getattr(one, name), getattr(other, name)) for name in whole)
+        and _is_same(one.roads, other.roads, strips)
+        and _is_same(one.railways, other.railways, [*strips, "slab"])
+    )

@@ -18,7 +18,7 @@ _BLOCK = 1000.0
 
 
 def near_side(layers: Layers, lanes: TrafficLanes, most: float) -> Floats:
-    """Nord2000's source is on the vehicles' near side, but inside the edge and clear of all obstacles."""
+    """How far a source moves to each side of the vehicles: inside the edge, and clear of all obstacles."""
     shifts = np.clip(lanes.edges - _INSIDE_THE_EDGE, 0, most)
     xy = lanes.ends[:, :, :2]
     obstacles = shapely.STRtree(

@@ -1,10 +1,17 @@
 """Roads and railways as arrays: straight segments with a power per metre."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
+import geopandas as gpd
 import numpy as np
 
+from mapping.acoustics.decibels import to_level
+from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.emission.lines import SourceLine
+from mapping.inputs.model import Layers, TrafficLanes
 from mapping.kernel.arrays import Floats, Integers, Records, Singles
+from mapping.scene.lanes import near_side, segment_ends, segment_starts
 
 
 @dataclass(frozen=True)
@@ -49,3 +56,34 @@ def no_lines() -> LineSources:
         sides,
         np.empty(0),
     )
+
+
+def _segments(
+    layers: Layers, features: gpd.GeoDataFrame, lanes: TrafficLanes, line: SourceLine
+) -> LineSources:
+    shifts = near_side(layers, lanes, line.near_side) if line.near_side else np.zeros_like(lanes.edges)
+    first = segment_starts(lanes, to_level(np.maximum(line.power.sum(axis=2) @ LDEN_WEIGHTS, 1e-30)), shifts)
+    pieces = np.diff(first, append=len(line.power))
+    power = (np.add.reduceat(line.power, first) / pieces[:, None, None]).astype(np.float32)
+    feature = lanes.road[first].astype(np.int64)
+    return LineSources(
+        feature,
+        segment_ends(lanes, first),
+        power,
+        line.spectra(first, power),
+        features["major"].to_numpy(bool)[feature],
+        lanes.edges[first],
+        shifts[first],
+        np.full(len(first), line.height),
+    )
+
+
+def line_sources(
+    layers: Layers, features: gpd.GeoDataFrame, lanes: TrafficLanes, lines: Sequence[SourceLine]
+) -> LineSources:
+    """Of the roads or the railways. One that is silent, or wholly covered, has no segment."""
+    parts = [_segments(layers, features, lanes, line) for line in lines]
+    joined = LineSources(
+        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(LineSources))
+    )
+    return joined.take(np.flatnonzero(joined.power.any(axis=(1, 2))))

@@ -1,5 +1,7 @@
 """From a scene to the arrays that whole sections are cut from."""
 
+from functools import cache, lru_cache, partial
+
 import numpy as np
 import shapely
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.inputs.model import Terrain
 from mapping.inputs.terrain.mesh import gradients
-from mapping.kernel.arrays import Floats, Integers, Records, Singles
+from mapping.kernel.arrays import Box, Floats, Integers, Records, Singles
 from mapping.paths.model import GROUND, OBSTACLE
-from mapping.paths.sections.cells import new_cells
+from mapping.paths.sections.cells import Cells, new_cells
 from mapping.paths.sections.site import BORDER, LINE, OUTLINE, TRIANGLE, Mesh, Outlines, Raster, Site
 from mapping.scene.build import Scene
 from mapping.scene.line_sources import LineSources, no_lines
@@ -29,6 +31,7 @@ _NUDGE = (0.83e-5, -0.47e-5)
 
 _LARGEST_SQUARE = 32
 _LINE_CELL = 160.0
+_ROOM = 480.0
 _LEVELLED_EVERY, _DIP = 2.0, 0.5
 """Between places so many metres apart, a line is taken to dip at most this much."""
 
@@ -159,46 +162,58 @@ def _mesh(terrain: Terrain | None) -> Mesh:
     return Mesh(triangles, starts, listed.astype(np.int32), float(low[0]), float(low[1]), size, columns, rows)
 
 
-def site_of(
-    scene: Scene,
-    receivers: Records,
-    least_reflector: float,
-    lines: LineSources | None = None,
-    margin: float = 0,
-    unevenness: float = 1e-4,
-) -> tuple[Site, Records]:
-    """The site, and the receivers to use with it. A ray meets the lines that come within `margin` of it.
+class Sites:
+    """A scene's `Site` for any receivers. What does not depend on them is built once."""
 
-    It follows a raster to within the `unevenness`, in metres.
-    """
-    receivers = receivers.copy()
-    receivers["x"] += _NUDGE[0]
-    receivers["y"] += _NUDGE[1]
-    x, y = receivers["x"], receivers["y"]
-    g = scene.default_ground + np.nan_to_num(scene.ground.at(x, y)[1])
-    calm = np.isfinite(scene.dense_towns.at(x, y)[1])
-    stands = np.column_stack([g, np.nan_to_num(scene.roofs.at(x, y)[0], nan=-np.inf), calm])
-    lines = lines or no_lines()
-    borders = _borders(scene)
-    sources = _lines(lines, scene.terrain)
-    _note_near_lines(borders, sources)
-    corners = np.vstack([shapely.bounds(scene.solids.shapes), edge_coordinates(borders)]).reshape(-1, 2)
-    starts = np.vstack([np.column_stack([x, y]), corners])
-    shift = float(lines.shifts.max(initial=0))
-    loudness = {name: sources[name] for name in ("lden", "night")}
-    return Site(
-        borders,
-        new_cells(edge_coordinates(borders), starts),
-        sources,
-        new_cells(edge_coordinates(sources), starts, margin + shift, _LINE_CELL, **loudness),
-        lines.spectra,
-        shift,
-        float(sources["lowest"].min(initial=np.inf)),
-        _raster(scene.terrain, unevenness),
-        _mesh(scene.terrain),
-        stands,
-        float(least_reflector),
-    ), receivers
+    def __init__(self, scene: Scene, least_reflector: float, sources: LineSources | None = None) -> None:
+        self.sources = sources or no_lines()
+        self._scene = scene
+        self._least_reflector = least_reflector
+        self._borders = _borders(scene)
+        self._lines = _lines(self.sources, scene.terrain)
+        _note_near_lines(self._borders, self._lines)
+        self._mesh = _mesh(scene.terrain)
+        corners = np.vstack([shapely.bounds(scene.solids.shapes), edge_coordinates(self._borders)])
+        self._corners = corners.reshape(-1, 2)
+        self._raster = cache(partial(_raster, scene.terrain))
+        self._border_cells = lru_cache(1)(self._new_border_cells)
+
+    def _new_border_cells(self, box: Box) -> Cells:
+        return new_cells(edge_coordinates(self._borders), np.reshape(box, (2, 2)))
+
+    def around(self, receivers: Records, margin: float = 0, unevenness: float = 1e-4) -> tuple[Site, Records]:
+        """The site, and the receivers to use with it. A ray meets the lines that come within `margin` of it.
+
+        It follows a raster to within the `unevenness`, in metres.
+        """
+        scene = self._scene
+        lines = self._lines
+        receivers = receivers.copy()
+        receivers["x"] += _NUDGE[0]
+        receivers["y"] += _NUDGE[1]
+        x, y = receivers["x"], receivers["y"]
+        g = scene.default_ground + np.nan_to_num(scene.ground.at(x, y)[1])
+        calm = np.isfinite(scene.dense_towns.at(x, y)[1])
+        stands = np.column_stack([g, np.nan_to_num(scene.roofs.at(x, y)[0], nan=-np.inf), calm])
+        starts = np.vstack([np.column_stack([x, y]), self._corners])
+        # Rounded outwards, so that the next receivers are likely to find the same cells.
+        box = np.r_[np.floor(starts.min(axis=0) / _ROOM), np.ceil(starts.max(axis=0) / _ROOM)] * _ROOM
+        shift = float(self.sources.shifts.max(initial=0))
+        loudness = {name: lines[name] for name in ("lden", "night")}
+        site = Site(
+            self._borders,
+            self._border_cells(tuple(box.tolist())),
+            lines,
+            new_cells(edge_coordinates(lines), box.reshape(2, 2), margin + shift, _LINE_CELL, **loudness),
+            self.sources.spectra,
+            shift,
+            float(lines["lowest"].min(initial=np.inf)),
+            self._raster(unevenness),
+            self._mesh,
+            stands,
+            float(self._least_reflector),
+        )
+        return site, receivers
 
 
 def outlines_of(solids: Solids, terrain: Terrain | None, receivers: Records) -> Outlines:

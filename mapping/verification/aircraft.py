@@ -12,7 +12,6 @@ import shapely
 from mapping.acoustics.air import STANDARD_PRESSURE
 from mapping.acoustics.aviation import FOOT
 from mapping.acoustics.decibels import to_level
-from mapping.api.points import points
 from mapping.emission.aircraft.model import Aircraft, CannotFly, Operation
 from mapping.emission.aircraft.noise_curves import absorption_increments
 from mapping.emission.aircraft.performance import Air
@@ -20,12 +19,11 @@ from mapping.emission.aircraft.profiles import profile_of, table_points
 from mapping.errors import InputError, Problem
 from mapping.files.csv_writer import write_csv
 from mapping.files.text import read_text
-from mapping.inputs import load_layers
 from mapping.inputs.aircraft.anp import anp_key, read_anp
 from mapping.methods.aircraft import formulas, segments
 from mapping.methods.aircraft.emission import flight_sources
-from mapping.project import load_project
 from mapping.project.aircraft import AircraftSettings
+from mapping.verification.comparison import CaseComparison, explained, largest, open_case
 
 CASES = "doc29-cases.json"
 TABLES = "doc29-aircraft"
@@ -115,9 +113,9 @@ def _events(cases: dict[str, Any], tables: Path, fleet: dict[str, Aircraft]) -> 
     with TemporaryDirectory() as folder:
         tracks = [_track(event, cases, fleet) for event in events]
         path = write_airport(Path(folder), settings, tracks, flights, cases["receptors_m"])
-        receivers: dict[str, Any] = {one.id: one for one in points(path).receivers}
-        project = load_project(path)
-        sources = flight_sources(project, load_layers(project))
+        case = open_case(path)
+        receivers: dict[str, Any] = {one.id: one for one in explained(case)}
+        sources = flight_sources(case.project, case.layers)
     paths = {one["case"]: sources.segments[sources.segments["route"] == at] for at, one in enumerate(events)}
     for at, event in enumerate(events):
         for name, level in event["sel"].items():
@@ -209,3 +207,15 @@ def aircraft_figures(folder: Path) -> list[Figure]:
                 f"these are not whole cases ({type(error).__name__}: {str(error)[:200]})", cure, str(file)
             )
         ) from None
+
+
+def compare_aircraft(folder: Path) -> list[CaseComparison]:
+    rows = []
+    for case, quantity, published, found, tolerance in aircraft_figures(folder):
+        difference = largest(found, published)
+        rows.append(
+            CaseComparison(
+                case, "", 0, published, found, difference, 0.0, tolerance=tolerance, quantity=quantity
+            )
+        )
+    return rows

@@ -7,6 +7,7 @@ report. Every z is an elevation. A path's levels are unweighted, and the total's
 import json
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import geopandas as gpd
@@ -17,7 +18,10 @@ from mapping.acoustics.bands import OCTAVE_A_WEIGHTS
 from mapping.denmark.crs import CRS
 from mapping.inputs.model import ABSORPTION_COLUMNS, LWA_COLUMNS
 from mapping.inputs.terrain.mesh import TriangleSurface, filled_out
+from mapping.verification.comparison import CaseComparison, explained, largest, open_case, total
 from mapping.verification.nordic import ORIGIN
+from mapping.verification.rail_emission import rail_emission_cases
+from mapping.verification.road_emission import EMISSION_TOLERANCE, emission_cases
 
 _LEVEL_GROUND = [[[0, 0, 0], [300, 0, 0], [0, 300, 0]]]
 _SETTINGS = """format = 1
@@ -79,3 +83,35 @@ def write_project(case: dict[str, Any], folder: Path) -> Path:
     project = folder / "project.toml"
     project.write_text(text, encoding="utf-8")
     return project
+
+
+def compare_cnossos(case: dict[str, Any]) -> list[CaseComparison]:
+    """A path that is found but not listed fails too. Its published level is NaN."""
+    with TemporaryDirectory() as folder:
+        receiver = explained(open_case(write_project(case, Path(folder))))[0]
+    rows = []
+    for condition in ("homogeneous", "favourable"):
+        listed = {name: path[condition] for name, path in case["paths"].items() if path[condition]}
+        found = [
+            (path.side or ("reflected" if path.order else "direct"), getattr(path, condition))
+            for path in receiver.paths
+            if None not in getattr(path, condition)
+        ]
+        for name, levels in [*found, *((name, None) for name in listed.keys() - dict(found))]:
+            published = listed.pop(name) + OCTAVE_A_WEIGHTS if name in listed else None
+            totals = np.nan if published is None else total(published), levels and total(levels)
+            side = name if name in ("left", "right") else ""
+            order = int(name == "reflected")
+            difference = largest(levels, published)
+            rows.append(CaseComparison(case["name"], "S", order, *totals, difference, 0.0, side, condition))
+    difference = largest(receiver.bands, case["total"])
+    return [*rows, CaseComparison(case["name"], "", 0, total(case["total"]), receiver.laeq, difference, 0.0)]
+
+
+def compare_emission(kind: str) -> list[CaseComparison]:
+    """Unweighted power per metre, of a `road` or of `rail`."""
+    rows = []
+    for name, published, found in {"road": emission_cases, "rail": rail_emission_cases}[kind]():
+        figures = total(published), total(found), largest(found, published), 0.0
+        rows.append(CaseComparison(f"{kind} {name}", "", 0, *figures, tolerance=EMISSION_TOLERANCE))
+    return rows

@@ -6,6 +6,7 @@
 import json
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import geopandas as gpd
@@ -15,11 +16,13 @@ import shapely
 
 from mapping.denmark.crs import CRS
 from mapping.inputs.model import LWA_COLUMNS
+from mapping.verification.comparison import CaseComparison, explained, open_case, total
 
 ORIGIN = np.array([600_000.0, 6_200_000.0])
 """Where in Denmark the cases' own origin is put."""
 
 _CELL = 10
+_TERMS = ("directivity", "distance", "air", "reflection", "screening", "ground")
 
 
 def load_cases() -> list[dict[str, Any]]:
@@ -93,3 +96,26 @@ def write_project(case: dict[str, Any], folder: Path) -> Path:
     project = folder / "project.toml"
     project.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return project
+
+
+def compare_nordic(case: dict[str, Any]) -> list[CaseComparison]:
+    with TemporaryDirectory() as folder:
+        receiver = explained(open_case(write_project(case, Path(folder))))[0]
+    found = {(path.source, path.order): path for path in receiver.paths}
+    rows = []
+    for expected in case["paths"]:
+        key = expected["source"], expected["order"]
+        if key not in found:
+            rows.append(CaseComparison(case["name"], *key, total(expected["level"]), None, np.inf, np.inf))
+            continue
+        level, *terms = (
+            float(np.abs(np.subtract(getattr(found[key], name), expected[name])).max())
+            for name in ("level", *_TERMS)
+        )
+        rows.append(
+            CaseComparison(
+                case["name"], *key, total(expected["level"]), total(found[key].level), level, max(terms)
+            )
+        )
+    difference = np.inf if receiver.laeq is None else abs(receiver.laeq - case["total"])
+    return [*rows, CaseComparison(case["name"], "", 0, case["total"], receiver.laeq, difference, 0.0)]

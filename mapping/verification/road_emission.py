@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from mapping.acoustics.bands import BANDS
 from mapping.acoustics.decibels import level_sum
+from mapping.inputs.model import JUNCTIONS
 from mapping.methods.cnossos.emission.road_formulas import line_power, vehicle_power
-from mapping.methods.cnossos.emission.road_tables import JUNCTIONS, read_tables
+from mapping.methods.cnossos.emission.road_tables import read_tables
 from mapping.project.traffic import CATEGORIES, SurfaceEffect
 
 EMISSION_TOLERANCE = 0.01

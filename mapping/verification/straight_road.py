@@ -19,12 +19,14 @@ from mapping.methods.nord2000.emission import road_formulas as emission
 from mapping.methods.nord2000.single_path import directivity, terrain_effect
 from mapping.methods.nord2000.tables import MOST_GROUNDS, new_air
 from mapping.project.base import TomlTable
+from mapping.verification.comparison import CaseComparison
 
 OFFICIAL = Path(__file__).parent / "straight-road.csv"
 """Case 1, with its result as the ENVI project quotes the workbook."""
 
 MOST_CASES = 1000
 MOST_POINTS = 200
+STRAIGHT_ROAD = "Nord2000 LAeq, dB"
 _LISTS = ("x", "z", "sigma")
 _TEXTS = ("case", "surface")
 _ROUGHNESS = 0.05
@@ -157,3 +159,14 @@ def level_of(case: Case) -> float:
             )
             levels.append(level + directivity(kind, np.sin(angle), rise / distance))
     return float(level_sum(np.ravel(levels)))
+
+
+def compare_straight_roads(table: Path = OFFICIAL) -> list[CaseComparison]:
+    rows = []
+    for case in read_cases(table):
+        found = level_of(case)
+        figures = case.laeq, found, abs(found - case.laeq), 0.0
+        rows.append(
+            CaseComparison(case.case, "", 0, *figures, tolerance=case.tolerance, quantity=STRAIGHT_ROAD)
+        )
+    return rows

@@ -12,14 +12,10 @@ from shapely import Point, box
 import mapping
 from benchmarks.accuracy import difference, read_levels
 from benchmarks.aircraft import write_airport
-from mapping.inputs import load_layers
-from mapping.levels.kinds import kinds_in
-from mapping.levels.map.calculated import calculate_levels
-from mapping.levels.model import Calculation
 from mapping.noisemap.stored import read_results
-from mapping.project import load_project
 from tests.support.airports import FLIGHTS, JET, PROP, SAMPLE, airport
 from tests.support.commands import run
+from tests.support.engines import first_map
 from tests.support.files import FAN, X, Y, warnings_of
 
 HOMES = [(x, y) for x in (-3000, -1000, 3000, 5000) for y in (0, 200, 500, 3000)]
@@ -41,12 +37,6 @@ def mapped(tmp_path_factory):
     folder = tmp_path_factory.mktemp("airport")
     path = airport(folder, flights=TRAFFIC, settings="major = true\n[map]\nspacing = 100", at=HOMES, **LAYERS)
     return mapping.run(path, folder / "out"), mapping.points(path).receivers
-
-
-def levels_of(path, **how):
-    project = load_project(path)
-    layers = load_layers(project)
-    return calculate_levels(kinds_in(layers)[0], project, layers, Calculation(**how))
 
 
 def test_buildings_take_the_level_at_their_place_in_every_municipality(mapped):
@@ -152,17 +142,17 @@ def test_interpolating_far_segments_stays_by_the_full_sum(tmp_path):
 
 def test_tiles_are_reused_until_the_traffic_changes(tmp_path):
     path = airport(tmp_path, settings="spacing = 100")
-    first, again = (levels_of(path, tile_folder=tmp_path / "tiles") for _ in range(2))
+    first, again = (first_map(path, tile_folder=tmp_path / "tiles") for _ in range(2))
     assert (again.statistics["tiles_calculated"], again.statistics["tiles_reused"]) == (
         0,
         first.statistics["tiles_calculated"],
     )
     assert (again.grids["F1"].values == first.grids["F1"].values).all()
     airport(tmp_path, flights=FLIGHTS.replace(",8000", ",8001"), settings="spacing = 100")
-    assert levels_of(path, tile_folder=tmp_path / "tiles").statistics["tiles_reused"] == 0
+    assert first_map(path, tile_folder=tmp_path / "tiles").statistics["tiles_reused"] == 0
 
 
 def test_dask_gives_the_same_grid(tmp_path):
     pytest.importorskip("distributed")
     path = airport(tmp_path, settings="spacing = 100")
-    assert (levels_of(path, workers=1).grids["F1"].values == levels_of(path).grids["F1"].values).all()
+    assert (first_map(path, workers=1).grids["F1"].values == first_map(path).grids["F1"].values).all()

@@ -68,7 +68,7 @@ def town(tmp_path_factory):
         folder, DESCRIPTION, industry=FAN, buildings=HOUSES, municipalities=BORDERS, quiet_areas=PARK
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mapping.levels.makers.calculate_levels", made_up_levels)
+        patch.setattr("mapping.levels.calculator.calculate_levels", made_up_levels)
         return mapping.run(project, folder / "ud! #1")
 
 
@@ -105,7 +105,7 @@ def test_the_source_shares_are_let_go_before_the_check_takes_its_memory(tmp_path
     def note(step, *_):
         held[step] = any(share() is not None for share in shares)
 
-    monkeypatch.setattr("mapping.levels.makers.calculate_levels", watched_levels)
+    monkeypatch.setattr("mapping.levels.calculator.calculate_levels", watched_levels)
     project = write_project(tmp_path, DESCRIPTION, industry=FAN, buildings=HOUSES)
     mapping.run(project, tmp_path / "out", progress=note)
     assert (held["Storing the results"], held["Validating the delivery"]) == (True, False)
@@ -251,8 +251,8 @@ def test_results_of_a_later_format_or_none_are_refused(tmp_path):
 
 
 def test_a_file_that_a_full_disk_cut_short_is_not_published(town, tmp_path, monkeypatch):
-    monkeypatch.setattr("mapping.levels.makers.calculate_levels", made_up_levels)
-    monkeypatch.setattr("mapping.api.pipeline.write_description", lambda path, _: path.write_bytes(b"%PDF-"))
+    monkeypatch.setattr("mapping.levels.calculator.calculate_levels", made_up_levels)
+    monkeypatch.setattr("mapping.api.orders.write_description", lambda path, _: path.write_bytes(b"%PDF-"))
     out = shutil.copytree(town.folder, tmp_path / "ud")
     with pytest.raises(mapping.StoejkortError, match="could not be written whole"):
         mapping.run(town.folder.parent / "project.toml", out)
@@ -308,7 +308,7 @@ def test_noisemap_1_delivers_the_grid_points(tmp_path):
 
 @pytest.mark.parametrize("calculated", [False, True])
 def test_screened_plants_are_drawn_as_circles_and_listed(tmp_path, monkeypatch, calculated):
-    monkeypatch.setattr("mapping.levels.makers.calculate_levels", made_up_levels)
+    monkeypatch.setattr("mapping.levels.calculator.calculate_levels", made_up_levels)
     centres = [shapely.Point(X - 300, Y), shapely.Point(X, Y + 2000)]
     plants = frame(
         centres, plant=["Mejeri", "Savværk"], distance=100, limit_day=55, limit_evening=45, limit_night=40
@@ -370,7 +370,7 @@ def test_the_example_with_an_airfield_runs_cleanly(tmp_path):
 def test_zones_cut_by_the_users_extent_are_noted_but_no_fault(tmp_path, monkeypatch, homes_beyond):
     levels = made_up_levels(None, None)
     levels.grids["G1"] = cone(reach=200)
-    monkeypatch.setattr("mapping.levels.makers.calculate_levels", lambda *_, **__: levels)
+    monkeypatch.setattr("mapping.levels.calculator.calculate_levels", lambda *_, **__: levels)
     extent = f"[map]\nextent = {[X - 200, Y - 200, X + 200, Y + 200]}"
     houses = HOUSES if homes_beyond else HOUSES.assign(dwellings=[0, 10, 0], residents=[0, 20, 0])
     result = mapping.run(write_project(tmp_path, extent, industry=FAN, buildings=houses), tmp_path / "ud")

@@ -7,8 +7,9 @@ import pytest
 
 from mapping.kernel.fingerprint import COMPILED_ROOMS, PACKAGE, source_digest
 from mapping.levels.tiles.store import program_digest
+from mapping.methods.aircraft.exposure import add_exposure
 from mapping.methods.nord2000 import terrain
-from mapping.methods.registry import METHODS
+from mapping.methods.nordic import method as nordic
 
 FILES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
 
@@ -48,7 +49,7 @@ def test_an_edit_to_compiled_code_or_to_its_constants_changes_the_kernels_names(
     read = [file for file in FILES if ".".join(file.with_suffix("").parts) in imported]
     assert len(compiled) > 15
     assert unnoticed(copy, {*compiled, *read}, COMPILED_ROOMS) == []
-    for kernel in (METHODS["nordic"].trace, METHODS["doc29"].trace, terrain.all_bands):
+    for kernel in (nordic.trace, add_exposure, terrain.all_bands):
         assert kernel.py_func.__qualname__.endswith(source_digest(COMPILED_ROOMS, copy)[:12])
 
 

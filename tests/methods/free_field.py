@@ -2,9 +2,10 @@
 
 from math import pi
 
+from mapping.acoustics.kinds import INDUSTRY
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import WIDTH, lane, load, single, total
-from mapping.methods.model import Method, MethodText
+from mapping.methods.model import BeamFormulas, Method, MethodText
 from mapping.methods.year import year_adder
 from mapping.paths.beams import profile
 from mapping.paths.beams.trace import tracer
@@ -43,12 +44,12 @@ def add_year(batch, results, shares, year):
 
 FREE_FIELD = Method(
     name="free-field",
-    kinds=("industry",),
+    title="a free field",
     rules=1,
-    describe=lambda _project, _layers: MethodText("Støjen er beregnet i frit felt."),
-    rays=Rays(0.0, 0.0),
-    air=(0.0,) * 8,
-    most_gain=1.0,
-    trace=trace,
-    add_year=add_year,
+    describe=lambda *_: MethodText("Støjen er beregnet i frit felt."),
+    kinds={
+        INDUSTRY: BeamFormulas(
+            air=(0.0,) * 8, most_gain=1.0, trace=trace, add_year=add_year, rays=Rays(0.0, 0.0)
+        )
+    },
 )

@@ -18,7 +18,6 @@ from mapping.levels.map.facades import facade_frame
 from mapping.levels.model import Contributions, LevelGrid, Levels
 from mapping.methods.model import MethodText
 from mapping.noisemap.stored import read_results
-from mapping.scene.roads import road_sources
 from tests.support.deliveries import X, Y, box, frame, write_project
 
 NAME = "<b>Ringvej</b>"
@@ -56,12 +55,8 @@ def free_field(letter, sources, buildings):
     )
 
 
-def makers(project, layers, _grids):
-    sources = road_sources(project, layers)
-    return [
-        lambda _: free_field("B", sources, layers.buildings),
-        lambda _: free_field("A", sources.take(sources.major), layers.buildings),
-    ]
+def in_a_free_field(engine, letter, _how):
+    return free_field(letter, engine.sources, engine.job.layers.buildings)
 
 
 def mapped(folder, views=False, layers=(), **changed):
@@ -79,7 +74,7 @@ def mapped(folder, views=False, layers=(), **changed):
     settings = f"[map]\nextent = [{X - 200}, {Y - 200}, {X + 200}, {Y + 200}]"
     settings += '\n[method]\nroads = "cnossos"'
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mapping.api.pipeline.level_makers", makers)
+        patch.setattr("mapping.levels.calculator.calculate_levels", in_a_free_field)
         project = write_project(folder, settings, roads=roads, buildings=homes, **dict(layers))
         return mapping.run(project, folder / "out", views=views)
 

@@ -3,11 +3,12 @@ import pytest
 from shapely import LineString
 
 from mapping.acoustics.decibels import level_sum, to_level
+from mapping.acoustics.kinds import RAILWAYS
 from mapping.inputs import load_layers
 from mapping.methods.nord2000 import sources as nord2000
 from mapping.project import load_project
 from mapping.scene.lanes import ground_with_lines
-from mapping.scene.railways import railway_sources
+from tests.support.engines import opened
 from tests.support.railways import CNOSSOS, HEADER, LINE, flat_spectrum, railway
 
 A_WEIGHTS = np.array([-26.2, -16.1, -8.6, -3.2, 0, 1.2, 1.0, -1.1])
@@ -20,8 +21,7 @@ Pendler = ["vogn", "Vogn"]
 
 
 def sources(*arguments, **layers):
-    project = load_project(railway(*arguments, **layers))
-    return railway_sources(project, load_layers(project))
+    return opened(railway(*arguments, **layers)).engine(RAILWAYS).sources
 
 
 def test_own_trains_have_the_power_of_an_independent_implementation(tmp_path):

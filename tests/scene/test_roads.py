@@ -1,6 +1,7 @@
 """From the roads layer to line sources and hard ground."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,11 +13,10 @@ from shapely.ops import substring
 
 from mapping.acoustics.bands import OCTAVE_A_WEIGHTS
 from mapping.acoustics.decibels import to_energy, to_level
-from mapping.inputs import load_layers
+from mapping.acoustics.kinds import ROADS
 from mapping.methods.cnossos.emission.road_formulas import line_power, vehicle_power
-from mapping.project import load_project
 from mapping.scene.lanes import ground_with_lines
-from mapping.scene.roads import road_sources
+from tests.support.engines import opened
 from tests.support.files import X, Y, at, notes, project, warnings_of, write_raster
 
 ROAD = LineString([(-100, 0), (100, 0)])
@@ -26,9 +26,8 @@ TERRAIN = '"dtm.tif"'
 
 
 def scene(folder, extra="", **layers):
-    loaded = load_project(project(folder, extra, **layers))
-    layers = load_layers(loaded)
-    return road_sources(loaded, layers), layers
+    calculator = opened(project(folder, extra, **layers))
+    return calculator.engine(ROADS).sources, replace(calculator.layers, notices=calculator.notices())
 
 
 def lorries(flow=100, **conditions):

@@ -1,5 +1,7 @@
 """Small projects on disk. Coordinates are metres from a point in Hvidovre."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -8,8 +10,7 @@ from rasterio.transform import from_origin
 from shapely import affinity
 
 from mapping.errors import InputError
-from mapping.inputs import load_layers
-from mapping.project import load_project
+from tests.support.engines import opened
 
 X = 720_000
 Y = 6_170_000
@@ -42,7 +43,9 @@ def project(folder, extra="", **layers):
 
 
 def load(folder, extra="", **layers):
-    return load_layers(load_project(project(folder, extra, **layers)))
+    """The layers, with the methods' notices among their own."""
+    calculator = opened(project(folder, extra, **layers))
+    return replace(calculator.layers, notices=calculator.notices())
 
 
 def faults(folder, extra="", **layers):

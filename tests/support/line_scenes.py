@@ -7,14 +7,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from mapping.acoustics.kinds import ROADS
 from mapping.denmark.crs import CRS
-from mapping.levels.kinds import ROADS
-from mapping.levels.map.calculated import calculate_levels
-from mapping.levels.model import Calculation
-from mapping.levels.sweep.receivers import calculate_line_receivers
+from mapping.levels.calculator import Calculator
+from mapping.levels.sweep.engine import SweepEngine
 from mapping.project import Project
 from mapping.scene.line_sources import LineSources
 from mapping.scene.segments import segments
+from tests.support.engines import at_receivers, map_of
 from tests.support.scenes import EAST, NORTH, extent
 
 POWER = 10 ** (np.array([[55, 58, 64, 70, 78, 76, 68, 58]]) / 10) * np.array([[1], [0.5], [0.2]])
@@ -33,7 +33,7 @@ def cnossos_project(weather=None, **settings):
 
 
 def with_roads(layers, *lines, deck=np.nan):
-    """The layers with these lines as roads, and the kind of source that gives each of them `POWER`."""
+    """The layers with these lines as roads, and their sources, each with `POWER`."""
     columns = {"id": [f"road{i}" for i in range(len(lines))], "width": WIDTH, "tunnel": False, "height": 0.0}
     roads = gpd.GeoDataFrame(columns, geometry=list(lines), crs=CRS)
     roads = roads.set_geometry(roads.translate(EAST, NORTH))
@@ -46,16 +46,20 @@ def with_roads(layers, *lines, deck=np.nan):
     sources = LineSources(
         row, ends, power, power.reshape(count, -1), major, edges, edges * 0, np.full(count, 0.05)
     )
-    return replace(layers, roads=roads), replace(ROADS, sources=lambda *_: sources)
+    return replace(layers, roads=roads), sources
 
 
-def hear_roads(layers, kind, explain=False, **settings):
-    return calculate_line_receivers(cnossos_project(**settings), layers, kind, explain=explain)
+def road_engine(project, layers, sources):
+    return SweepEngine(Calculator(project, layers).job(ROADS), sources)
 
 
-def map_roads(layers, kind, box, how=None, **settings):
+def hear_roads(layers, sources, explain=False, **settings):
+    return at_receivers(road_engine(cnossos_project(**settings), layers, sources), explain)
+
+
+def map_roads(layers, sources, box, how=None, **settings):
     project = cnossos_project(extent=box and extent(*box), **settings)
-    return calculate_levels(kind, project, layers, Calculation(**(how or {})))
+    return map_of(road_engine(project, layers, sources), **(how or {}))
 
 
 def at_node(grid, x, y):

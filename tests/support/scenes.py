@@ -10,12 +10,10 @@ from shapely import affinity
 
 from mapping.denmark.crs import CRS
 from mapping.inputs.model import LWA_COLUMNS, Layers, Terrain
-from mapping.levels.beams.receivers import calculate_receivers
-from mapping.levels.kinds import INDUSTRY
-from mapping.levels.map.calculated import calculate_levels
-from mapping.levels.model import INDUSTRY_CLASSES, Calculation
+from mapping.levels.model import INDUSTRY_CLASSES
 from mapping.project import Project
 from mapping.project.calculation import MapSettings
+from tests.support.engines import at_receivers, engine_of, map_of
 
 EAST = 600_000.0
 NORTH = 6_200_000.0
@@ -85,7 +83,7 @@ def project_with(method=None, **settings):
 
 
 def hear(layers, explain=False, **settings):
-    return calculate_receivers(project_with(**settings), layers, explain=explain)
+    return at_receivers(engine_of(project_with(**settings), layers), explain)
 
 
 def levels(layers, **settings):
@@ -149,7 +147,7 @@ def extent(west, south, east, north):
 
 def mapped(layers, box=None, exact=False, how=None, **settings):
     project = project_with(extent=box and extent(*box), **settings)
-    return calculate_levels(INDUSTRY, project, layers, Calculation(exact, **(how or {})))
+    return map_of(engine_of(project, layers), exact=exact, **(how or {}))
 
 
 def all_levels(result):

@@ -2,8 +2,7 @@ import copy
 
 import pytest
 
-from mapping.api.verify import compare_cnossos
-from mapping.verification.cnossos import load_cases
+from mapping.verification.cnossos import compare_cnossos, load_cases
 
 CASES = {case["name"]: case for case in load_cases()}
 

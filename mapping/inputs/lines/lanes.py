@@ -10,11 +10,9 @@ from scipy.spatial import KDTree
 from mapping.inputs.findings import KILOMETRES, Findings
 from mapping.inputs.lines.centre_lines import Pieces, counted_up, cut_in_pieces, stretches
 from mapping.inputs.lines.double_lines import report_double_roads, report_double_tracks
-from mapping.inputs.model import Terrain, TrafficLanes
+from mapping.inputs.model import JUNCTIONS, Terrain, TrafficLanes
 from mapping.inputs.reading.features import FROM_Z
 from mapping.kernel.arrays import Floats
-from mapping.methods.cnossos.emission.road_formulas import JUNCTION_REACH
-from mapping.methods.cnossos.emission.road_tables import JUNCTIONS
 
 MAX_KILOMETRES = 50_000
 """Of all lanes."""
@@ -23,7 +21,6 @@ _SIDE_STEP = 0.5
 _LEAST_ROOM = 2.0
 _MUCH_COVERED = 0.03
 """From this many km of a road under buildings, the footprint or the line is more likely to be wrong."""
-_OFF_THE_ROAD = 40.0
 
 
 def lanes_of(
@@ -32,9 +29,8 @@ def lanes_of(
     buildings: gpd.GeoDataFrame,
     terrain: Terrain | None,
     findings: Findings,
-    has_junctions: bool,
 ) -> TrafficLanes | None:
-    """None if no road can be heard. `has_junctions` is whether the method knows of any."""
+    """None if no road can be heard."""
     if roads.empty:
         findings.notice(junctions, "there are no roads, so the junctions are not used")
         return None
@@ -44,13 +40,8 @@ def lanes_of(
     report_double_roads(roads, centres, findings)
     junction = np.zeros(len(centres.feature), np.intp)
     distance = np.full(len(centres.feature), np.inf)
-    if has_junctions and junctions["kind"].notna().any():
-        junction, distance = _nearest_junctions(centres, roads, junctions, findings)
-    elif has_junctions:
-        message = "there are no junctions, so the traffic flows freely"
-        findings.assume("no_junctions", stretches(roads, centres.feature, centres.lengths), message)
-    else:
-        findings.notice(junctions, "Nord2000 has no correction for junctions, so they are not used")
+    if junctions["kind"].notna().any():
+        junction, distance = _nearest_junctions(centres, roads, junctions)
 
     count, width, oneway = (roads[name].to_numpy()[centres.feature] for name in ("lanes", "width", "oneway"))
     piece, lane = counted_up(count.astype(np.intp))
@@ -110,16 +101,10 @@ def _moved(pieces: Pieces, leftwards: Floats) -> Pieces:
 
 
 def _nearest_junctions(
-    pieces: Pieces, roads: gpd.GeoDataFrame, junctions: gpd.GeoDataFrame, findings: Findings
+    pieces: Pieces, roads: gpd.GeoDataFrame, junctions: gpd.GeoDataFrame
 ) -> tuple[NDArray[np.intp], Floats]:
     """Each piece's kind of junction and its distance. Traffic on a motorway does not stop for one."""
     junctions = junctions[junctions["kind"].notna()]
-    on_a_road = roads.sindex.query(junctions.geometry, predicate="dwithin", distance=_OFF_THE_ROAD)[0]
-    findings.warn(
-        junctions[~np.isin(np.arange(len(junctions)), on_a_road)],
-        f"it lies over {_OFF_THE_ROAD:g} m from every road, but acts on those within {JUNCTION_REACH:g} m",
-        "Move it to where the roads meet.",
-    )
     places, row = shapely.get_coordinates(junctions.geometry.to_numpy(), return_index=True)
     distance, nearest = KDTree(places).query(pieces.middles)
     kinds = np.array([JUNCTIONS.index(kind) for kind in junctions["kind"]])

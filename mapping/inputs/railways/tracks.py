@@ -2,31 +2,27 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from mapping.files.text import name_key, quoted
-from mapping.inputs.findings import MOST_LISTED, Findings
+from mapping.files.text import name_key
+from mapping.inputs.findings import Findings
 from mapping.inputs.reading.features import with_ids
-from mapping.methods.cnossos.emission.rail_formulas import SHORTEST_CURVE, WIDEST_CURVE, TrackMake
-from mapping.methods.cnossos.emission.rail_tables import RailTables
 
 WIDTH = 5.0
 """Of the ballast, so that the beds of a double track meet."""
-_TABLE_OF = {"track_type": "track_transfer", "roughness": "rail_roughness", "bridge": "bridge_transfer"}
 _NO = ("0", "no", "nej", "false", "falsk", "none", "ingen", "")
 _YES = ("1", "yes", "ja", "true", "sand", "x")
+WIDEST_CURVE = 500.0
+"""A wider one counts as straight track, in metres (Directive 2002/49/EC, annex II, 2.3.2)."""
 _TIGHTEST_CURVE = 10.0
 _JOINED = 0.5
 
 
-def finish_railways(
-    frame: gpd.GeoDataFrame, tables: RailTables | None, findings: Findings
-) -> gpd.GeoDataFrame:
-    """As `Layers.railways`, but for `in_use`. `tables` are None where CNOSSOS-EU's are not used."""
+def finish_railways(frame: gpd.GeoDataFrame, findings: Findings) -> gpd.GeoDataFrame:
+    """As `Layers.railways`, but for `in_use`."""
     if frame.empty:
         return frame
     keys = frame["id"].map(name_key, na_action="ignore")
@@ -59,19 +55,10 @@ def finish_railways(
     message = f"the track's bed is taken to be {WIDTH:g} m wide"
     findings.assume("width", frame[frame["width"].isna() & ~frame["tunnel"]], message, column="width")
     frame["curve"] = _curves(frame)
-    if tables is None:
-        _report_what_nord2000_lacks(frame, findings)
-    else:
-        message = "it is on a bridge of no stated kind, so the bridge itself is silent"
-        cure = f"If its structure sounds, write {' or '.join(tables['bridge_transfer'].rows)}."
-        is_unnamed = frame["bridge"].isna() & (frame["height"] > 0)
-        findings.assume("bridge", frame[bridge.isin(_YES)], message, cure, "bridge", warning=True)
-        findings.assume("bridge", frame[is_unnamed & (bridge == "")], message, cure, "bridge")
-        frame = _with_rows(frame, tables, findings)
-    usual = {name: TrackMake._field_defaults[name] for name in _TABLE_OF}
-    usual |= {"joints": frame["turnout"].astype(float), "radius": np.inf, "width": WIDTH, "height": 0.0}
     return frame.assign(
-        **{name: frame[name].where(frame[name].notna(), value) for name, value in usual.items()}
+        on_bridge=np.select([bridge.isin(_YES), bridge == ""], [1, np.nan], 0),
+        width=frame["width"].fillna(WIDTH),
+        height=frame["height"].fillna(0.0),
     )
 
 
@@ -86,53 +73,3 @@ def _curves(frame: gpd.GeoDataFrame) -> NDArray[np.float64]:
         curve = connected_components(links, directed=False)[1]
         lengths[rows] = np.bincount(curve, shapely.length(lines))[curve].round(2)
     return lengths
-
-
-def _report_what_nord2000_lacks(frame: gpd.GeoDataFrame, findings: Findings) -> None:
-    given = frame[list(_TABLE_OF)].notna().any(axis=1) | (frame["joints"] > 0) | frame["turnout"]
-    findings.assume(
-        "unused",
-        frame[(given | (frame["curve"] > 0)) & (frame["adjust_db"] == 0)],
-        "its track type, roughness, joints, curves and bridges change nothing by Nord2000",
-        'Give their effect as adjust_db, or use railways = "cnossos".',
-        warning=True,
-    )
-
-
-def _with_rows(frame: gpd.GeoDataFrame, tables: RailTables, findings: Findings) -> gpd.GeoDataFrame:
-    """With the tables' own spellings."""
-    heard = frame[~frame["tunnel"]]
-    spelled = {}
-    for column, table in _TABLE_OF.items():
-        keys = {name: tables[table].key(name) for name in frame[column].dropna().unique()}
-        for name in [name for name, key in keys.items() if key is None][:MOST_LISTED]:
-            message = f"appendix G has no figures for {quoted(name)}"
-            findings.fault(frame[frame[column] == name], message, tables[table].cure(name, table), column)
-        spelled[column] = pd.Series([keys.get(name) for name in frame[column]], frame.index, object)
-    for column, message in (
-        ("track_type", "the track is taken to have mono-block sleepers and medium pads, M/M"),
-        ("roughness", "the rails are taken to be normally maintained, M"),
-        ("radius", "the track is taken to be straight, with no squeal"),
-    ):
-        findings.assume(column, heard[heard[column].isna()], message, column=column)
-    for key, is_turnout, message in (
-        ("joints", False, "the rails are taken to be welded, with no joints"),
-        ("turnout", True, "a turnout is taken to have one joint for each 100 m"),
-    ):
-        findings.assume(
-            key, heard[heard["joints"].isna() & (heard["turnout"] == is_turnout)], message, column="joints"
-        )
-    findings.assume(
-        "short_curve",
-        heard[heard["curve"].between(0, SHORTEST_CURVE, "neither") & ~heard["turnout"]],
-        f"the curve is under {SHORTEST_CURVE:g} m long, so only trams squeal in it",
-        column="radius",
-    )
-    findings.assume(
-        "slab",
-        heard[heard["slab"] & heard["track_type"].isna()],
-        "appendix G has no figures for slab track, so only its ground differs from ballasted track's",
-        "Add its transfer function to [railways.tables.track_transfer], and name it as track_type.",
-        warning=True,
-    )
-    return frame.assign(**spelled)

@@ -5,9 +5,8 @@ import numpy as np
 import pandas as pd
 
 from mapping.acoustics.periods import MAP_HOURS, PERIOD_HOURS
-from mapping.emission.rolling_stock import RollingStock
 from mapping.inputs.findings import FEATURE, Findings
-from mapping.methods.cnossos.emission.rail_formulas import SHORTEST_IDLING
+from mapping.inputs.railways.trains import has_traffic
 
 _BUSY, _IMPOSSIBLE = 60, 200
 """Trains an hour on one track."""
@@ -23,27 +22,17 @@ _IN_KMH = "Give it in km/h, not in m/s or mph."
 def report_traffic(
     trains: gpd.GeoDataFrame,
     railways: gpd.GeoDataFrame,
-    stock: RollingStock,
-    nord2000: bool,
+    idles: pd.Series,
+    is_tram: pd.Series,
     findings: Findings,
 ) -> pd.Series:
-    """Gives whether each row can be heard."""
-    has_traffic = trains[list(MAP_HOURS)].any(axis=1)
-    findings.notice(trains[~has_traffic], "it has no trains")
-    rows = trains[has_traffic]
-    idles = (rows["idle_minutes"] > SHORTEST_IDLING) & (not nord2000)
-    if nord2000:
-        cure = 'Map it as an industrial source, or use railways = "cnossos".'
-        findings.warn(
-            rows[rows["idle_minutes"] > 0], "idling is not in Nord2000, and is left out", cure, "idle_minutes"
-        )
-    else:
-        message = f"idling counts only when it lasts over {SHORTEST_IDLING:g} minutes, so this is left out"
-        findings.notice(rows[(rows["idle_minutes"] > 0) & ~idles], message, column="idle_minutes")
-    is_tram = rows["type"].isin([] if nord2000 else list(filter(stock.is_tram, stock.trains)))
-    _report_speeds(rows, railways, is_tram, findings)
+    """Gives whether each row can be heard. The two series say what the method makes of each row."""
+    in_use = has_traffic(trains)
+    findings.notice(trains[~in_use], "it has no trains")
+    rows = trains[in_use]
+    _report_speeds(rows, railways, is_tram[in_use], findings)
     _report_numbers(rows, findings)
-    heard = (idles | (rows["speed"] != 0)).reindex(trains.index, fill_value=False)
+    heard = in_use & (idles | (trains["speed"] != 0))
     findings.assume(
         "empty",
         railways[

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -10,7 +11,7 @@ import shapely
 
 from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
-from mapping.files.tables import TABLE_SUFFIXES, read_table
+from mapping.files.tables import TABLE_SUFFIXES, Table, read_table
 from mapping.files.text import name_key
 from mapping.inputs.findings import FEATURE, FILE, KILOMETRES, Findings
 from mapping.inputs.reading.column_names import in_english
@@ -32,16 +33,21 @@ from mapping.inputs.reading.geometry import (
     without_totals,
 )
 from mapping.inputs.reading.repeats import without_repeats
-from mapping.inputs.reading.vector import read_vector, with_sidecars
+from mapping.inputs.reading.vector import VectorFile, from_frame, read_vector, with_sidecars
 from mapping.inputs.schema import Schema
 from mapping.inputs.tally import ENTRY, ROW
 from mapping.project.layers import LayerSource
+
+Opened = dict[Any, Any]
+"""What has been read from files, so that a changed project need not read them again."""
 
 FROM_Z = "_from_z"
 """A working column: true where the height is still to be taken from the geometry's Z."""
 
 
-def read_features(sources: Iterable[LayerSource], schema: Schema, findings: Findings) -> gpd.GeoDataFrame:
+def read_features(
+    sources: Iterable[LayerSource], schema: Schema, findings: Findings, opened: Opened | None = None
+) -> gpd.GeoDataFrame:
     """The schema's columns and the working ones. A feature with no geometry is reported and left out."""
     frames = []
     pages = []
@@ -52,7 +58,9 @@ def read_features(sources: Iterable[LayerSource], schema: Schema, findings: Find
                 message = f"the file is listed twice in the {schema.name} layer"
                 raise InputError(Problem(message, "List it once.", str(source.path)))
             seen.add((source.path, source.layer))
-            frame, features, page = _read_source(source, schema, findings)
+            frame, features, page = _read_source(
+                source, _open(source, schema, {} if opened is None else opened), schema, findings
+            )
             frames.append(frame)
             pages.append((file_label(source), features, page))
     findings.notices += cut_downloads(pages)
@@ -65,23 +73,33 @@ def read_features(sources: Iterable[LayerSource], schema: Schema, findings: Find
     return without_repeats(pd.concat(frames, ignore_index=True), schema, findings)
 
 
+def _open(source: LayerSource, schema: Schema, opened: Opened) -> Table | VectorFile:
+    if source.frame is not None:
+        return from_frame(source.frame, source.path)
+    key = schema.name, repr(source)
+    if key not in opened:
+        if source.path.suffix.lower() in TABLE_SUFFIXES:
+            expected = [*schema.column_names, *COORDINATE_COLUMNS, "lon", "lat", *source.columns.values()]
+            opened[key] = read_table(source.path, expected, sheet=source.layer, translate=in_english)
+        else:
+            opened[key] = read_vector(source, schema.name, schema.is_table)
+    content: Table | VectorFile = opened[key]
+    return content
+
+
 def _read_source(
-    source: LayerSource, schema: Schema, findings: Findings
+    source: LayerSource, content: Table | VectorFile, schema: Schema, findings: Findings
 ) -> tuple[gpd.GeoDataFrame, int, Page]:
     """Also the count of the file's features, and what it says of being a page of a download."""
     if source.heights == "z" and not {"height", "z"} & set(schema.column_names):
         raise InputError(
             Problem(f"the {schema.name} layer has no heights", 'Remove heights = "z".', str(source.path))
         )
-    table = vector = None
-    if source.path.suffix.lower() in TABLE_SUFFIXES:
-        expected = [*schema.column_names, *COORDINATE_COLUMNS, "lon", "lat", *source.columns.values()]
-        table = read_table(source.path, expected, sheet=source.layer, translate=in_english)
-        raw = table.frame
-    else:
-        vector = read_vector(source, schema.name, schema.is_table)
-        raw = vector.frame
-    findings.files += with_sidecars(source.path)
+    table = content if isinstance(content, Table) else None
+    vector = content if isinstance(content, VectorFile) else None
+    raw = content.frame
+    if source.frame is None:
+        findings.files += with_sidecars(source.path)
     features = len(raw)
     page = vector.page if vector else Page()
     if raw.index.empty:

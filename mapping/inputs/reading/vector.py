@@ -9,6 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
@@ -48,6 +50,30 @@ def with_sidecars(path: Path) -> list[Path]:
     endings = [form for end in _SIDECARS.get(path.suffix.lower(), ()) for form in (end, end.upper())]
     found = {end.lower(): path.with_suffix(end) for end in endings if path.with_suffix(end).is_file()}
     return [path, *found.values()]
+
+
+def from_frame(frame: pd.DataFrame, name: Path) -> VectorFile:
+    """A frame in memory, with the plain columns that a file would give."""
+    if len(frame) > MAX_FEATURES:
+        raise InputError(Problem(f"it has over {MAX_FEATURES:,} features", "Clip it to the town.", str(name)))
+    geometry = np.full(len(frame), None)
+    crs = None
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
+        geometry = frame.geometry.to_numpy().copy()
+        crs = frame.crs and frame.crs.to_wkt()
+        frame = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
+    names = pd.Index(map(str, frame.columns), dtype=object)
+    if names.has_duplicates:
+        message = f"two columns are called {quoted(names[names.duplicated()][0])}"
+        raise InputError(Problem(message, "Drop or rename one.", str(name)))
+    columns = {}
+    for column, (_, values) in zip(names, frame.items(), strict=True):
+        is_plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf"
+        cells = values.to_numpy(copy=True) if is_plain else values.astype(object).where(values.notna(), None)
+        columns[column] = pd.Series(np.array(cells), dtype=None if is_plain else object)
+    return VectorFile(
+        pd.DataFrame(columns, range(len(frame))).set_axis(frame.index.to_flat_index()), geometry, crs
+    )
 
 
 def read_vector(source: LayerSource, role: str, is_table: bool = False) -> VectorFile:

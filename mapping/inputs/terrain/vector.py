@@ -43,6 +43,8 @@ _STEP = 0.5
 
 def _is_raster(source: TerrainSource) -> bool:
     """A GeoPackage or a text file may be either."""
+    if source.frame is not None:
+        return False
     suffix = source.path.suffix.lower()
     if suffix not in (".gpkg", ".txt") or source.layer or not source.path.is_file():
         return suffix not in _SUFFIXES
@@ -72,7 +74,7 @@ def _shapes(source: TerrainSource, findings: Findings) -> NDArray[Any]:
     """Single points, lines and polygons, with Z from the geometry or else the column; NaN where unknown."""
     layer = LayerSource.model_construct(
         path=source.path, crs=source.crs, layer=source.layer, columns=source.columns, heights="z"
-    )
+    ).holding(source.frame)
     frame = read_features([layer], _SCHEMA, replace(findings, tally=Tally()))
     parts = frame.geometry.to_numpy()
     row = np.arange(len(frame))

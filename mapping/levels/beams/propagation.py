@@ -6,22 +6,20 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.kernel.arrays import Floats, Integers, Records, Singles
-from mapping.levels.kinds import MethodSettings
+from mapping.levels.settings import MethodSettings
 from mapping.levels.tiles.threads import Threads
-from mapping.methods.model import Method
+from mapping.methods.model import BeamFormulas
 from mapping.methods.year import Year, new_shares
 from mapping.paths.beams import splitting
 from mapping.paths.beams.edge_index import aimed_at
 from mapping.paths.boxes import box_distance, from_bounds
-from mapping.paths.model import RECEIVER, Batch, Results
+from mapping.paths.model import Batch, Results
 from mapping.scene.build import Scene
 from mapping.scene.parts import PartTree
-from mapping.scene.segments import ground_at
-from mapping.scene.site import outlines_of, site_of
+from mapping.scene.site import Sites, outlines_of
 from mapping.scene.sources import Sources
 
 _PAIRS_AT_ONCE, _POINTS_AT_ONCE = 250_000, 16
@@ -36,16 +34,6 @@ _WORTH_AIMING = 16
 
 _RECEIVERS_AT_ONCE = 8_000
 """For the direct paths of a line or an area, of which a receiver may need a hundred."""
-
-
-def new_receivers(
-    scene: Scene, x: Floats, y: Floats, heights: ArrayLike, wall: Integers | int = -1
-) -> Records:
-    receivers = np.zeros(len(x), RECEIVER)
-    receivers["x"], receivers["y"], receivers["height"], receivers["wall"] = x, y, heights, wall
-    receivers["yards"] = -1
-    receivers["terrain"] = ground_at(scene.terrain, x, y)
-    return receivers
 
 
 def _lowest_first(receivers: Records) -> Records:
@@ -69,10 +57,10 @@ class Traced(NamedTuple):
         """Each pair's emitter."""
         return np.repeat(np.arange(len(self.source)), np.diff(self.batch.starts))
 
-    def add_to(self, year: Year, sources: Sources, method: Method) -> Singles:
+    def add_to(self, year: Year, sources: Sources, formulas: BeamFormulas) -> Singles:
         """Add to the year's sums, and give each pair's energy in the four classes."""
         shares = new_shares(self.weight, sources.duty[self.source], self.share)
-        method.add_year(self.batch, self.results, shares, year)
+        formulas.add_year(self.batch, self.results, shares, year)
         return shares.classes
 
 
@@ -89,7 +77,7 @@ class Propagation:
     scene: Scene
     sources: Sources
     receivers: Records
-    settings: MethodSettings
+    settings: MethodSettings[BeamFormulas]
     threads: Threads
     keep: Literal["energy", "bands", "paths"] = "energy"
     paths: int = 0
@@ -106,8 +94,8 @@ class Propagation:
         if self.settings.reflection_order:
             self.geometry = aimed_at(self.geometry, _lowest_first(self.receivers))
         self._options: Any = self.settings.options
-        if sections := self.settings.method.sections:
-            site, placed = site_of(self.scene, self.receivers, sections.least_reflector)
+        if (least_reflector := self.settings.formulas.least_reflector) is not None:
+            site, placed = Sites(self.scene, least_reflector).around(self.receivers)
             outlines = outlines_of(self.scene.solids, self.scene.terrain, placed)
             self._options = self._options, site, outlines, placed
 
@@ -150,20 +138,20 @@ class Propagation:
     def _trace(
         self, emitters: Records, starts: Integers, heard: Integers, sure: Floats
     ) -> tuple[Batch, Results]:
-        method = self.settings.method
+        formulas = self.settings.formulas
         options = self._options
         geometry = self.geometry
         if emitters["first_order"].all() and len(emitters) >= _WORTH_AIMING:
             geometry = aimed_at(geometry, _lowest_first(self.receivers[np.flatnonzero(np.bincount(heard))]))
         batch = Batch(
-            emitters, self._directivities, self.receivers, starts, heard, sure, method.rays, options
+            emitters, self._directivities, self.receivers, starts, heard, sure, formulas.rays, options
         )
         room = 0
         while True:  # paths are counted first, and then kept
             bands = np.zeros((len(heard) if self.keep in ("bands", "paths") else 0, 8))
-            energy = np.zeros((len(heard), 3 if method.by_period else 2))
-            results = Results(energy, bands, np.zeros(room, method.path))
-            paths = self.threads.trace(method, geometry, batch, results)
+            energy = np.zeros((len(heard), 3 if formulas.by_period else 2))
+            results = Results(energy, bands, np.zeros(room, formulas.path))
+            paths = self.threads.trace(formulas, geometry, batch, results)
             if self.keep != "paths" or paths == room:
                 self.paths += paths
                 return batch, self._with_lower_height(batch, results)
@@ -176,7 +164,7 @@ class Propagation:
             receivers = _lowest_first(self.receivers)
             lower = Results(np.zeros_like(results.energy), results.bands[:0], results.paths[:0])
             self.threads.trace(
-                self.settings.method, self.geometry, batch._replace(receivers=receivers), lower
+                self.settings.formulas, self.geometry, batch._replace(receivers=receivers), lower
             )
             results.energy[turned, 1] = lower.energy[turned, 0]
         return results

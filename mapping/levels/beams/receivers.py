@@ -2,24 +2,24 @@
 
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
-import shapely
 
 from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.noise_classes import HEIGHTS
 from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.inputs.model import Layers
 from mapping.kernel.arrays import Floats, Record
-from mapping.levels.beams.propagation import Propagation, Traced, new_receivers
-from mapping.levels.kinds import INDUSTRY, SourceKind, method_settings
-from mapping.levels.map.facades import on_facades
+from mapping.levels.beams.propagation import Propagation, Traced
+from mapping.levels.engine import Detail, Job
 from mapping.levels.model import PathLevel, ReceiverLevels, SourceLevel
+from mapping.levels.placing import placed
+from mapping.levels.settings import MethodSettings
 from mapping.levels.tiles.threads import kernel_threads
+from mapping.methods.model import BeamFormulas
 from mapping.methods.year import class_energies, new_year
 from mapping.paths.box_tree import spatial_order
 from mapping.paths.model import TERMS
-from mapping.project import Project
-from mapping.scene.build import build_scene
+from mapping.scene.build import Scene
 from mapping.scene.sources import Sources
 
 
@@ -98,7 +98,7 @@ class _WorstPlaces:
                 emitters["last_order"] = propagation.settings.reflection_order
                 reflected = traced.results._replace(energy=np.zeros_like(energy), bands=np.zeros((0, 8)))
                 propagation.threads.trace(
-                    propagation.settings.method,
+                    propagation.settings.formulas,
                     propagation.geometry,
                     traced.batch._replace(emitters=emitters),
                     reflected,
@@ -111,50 +111,44 @@ class _WorstPlaces:
 
 
 def calculate_receivers(
-    project: Project,
-    layers: Layers,
-    kind: SourceKind = INDUSTRY,
-    *,
-    explain: bool = False,
-    incident: bool = False,
-    apart: bool = False,
+    job: Job,
+    scene: Scene,
+    sources: Sources,
+    frame: gpd.GeoDataFrame,
+    detail: Detail,
+    incident: bool,
+    apart: bool,
 ) -> list[ReceiverLevels]:
-    """`apart` splits each line and area as finely as if it were the only source."""
-    if layers.receivers.empty:
-        return []
-    settings = method_settings(project, kind)
-    method = settings.method
-    sources = kind.sources(project, layers)
-    assert isinstance(sources, Sources)
-    scene = build_scene(layers, project.map.default_ground, method.as_drawn)[0]
-    xy = shapely.get_coordinates(layers.receivers.geometry.to_numpy())
-    xy, wall = on_facades(scene, xy) if incident else (xy, np.full(len(xy), -1))
-    x, y = xy.T
-    order = spatial_order(x, y)
-    heights = layers.receivers["height"].to_numpy(float)
+    settings: MethodSettings[BeamFormulas] = job.settings
+    formulas = settings.formulas
+    industry = job.layers.industry
+    heights = frame["height"].to_numpy(float)
     # At one of the map's heights the other comes along unused, so that lines and areas split as in the map.
-    is_mapped = np.isin(heights, HEIGHTS) & (method.heights == HEIGHTS)
+    is_mapped = np.isin(heights, HEIGHTS) & (settings.method.heights == HEIGHTS)
     others = np.where(is_mapped, sum(HEIGHTS) - heights, heights)
-    receivers = new_receivers(scene, x, y, np.column_stack([heights, others]), wall)[order]
-    features = list(zip(layers.industry.get("id", []), layers.industry.get("plant", []), strict=True))
+    receivers = placed(scene, frame, np.column_stack([heights, others]), incident)
+    order = spatial_order(receivers["x"], receivers["y"])
+    receivers = receivers[order]
+    features = list(zip(industry.get("id", []), industry.get("plant", []), strict=True))
     names = [features[row][0] for row in sources.feature]
-    bands = np.zeros((len(x), len(features), 8))
-    year = new_year(len(x))
-    paths: list[list[PathLevel]] = [[] for _ in x]
+    bands = np.zeros((len(frame), len(features), 8))
+    year = new_year(len(frame))
+    paths: list[list[PathLevel]] = [[] for _ in order]
     with kernel_threads() as threads:
         propagation = Propagation(
-            scene, sources, receivers, settings, threads, "paths" if explain else "bands"
+            scene, sources, receivers, settings, threads, "paths" if detail == "paths" else "bands"
         )
         worst = _WorstPlaces(propagation)
         for traced in propagation.trace(propagation.everywhere, lambda: class_energies(year) * (not apart)):
             row = order[traced.batch.heard]
             feature = sources.feature[traced.source[traced.emitter]]
-            duty = sources.duty[traced.source[traced.emitter], 0] if method.by_period else 1
+            duty = sources.duty[traced.source[traced.emitter], 0] if formulas.by_period else 1
             np.add.at(bands, (row, feature), traced.results.bands * (traced.weight * duty)[:, None])
-            traced.add_to(year, sources, settings.method)
+            traced.add_to(year, sources, settings.formulas)
             for member, path in _paths(traced, names):
                 paths[order[member]].append(path)
-            worst.note(traced)
+            if detail != "totals":
+                worst.note(traced)
         loudest = worst.energies(len(features))[np.argsort(order)]
     periods = year.periods[np.argsort(order), 0]
     return [
@@ -166,8 +160,10 @@ def calculate_receivers(
             sources=[
                 SourceLevel(*feature, _levels(energy.sum(keepdims=True))[0], _levels(energy), peak)  # type: ignore[misc]
                 for feature, energy, peak in zip(features, bands[row], _levels(loudest[row]), strict=True)
-            ],
+            ]
+            if detail != "totals"
+            else [],
             paths=sorted(paths[row], key=lambda path: (path.source, path.order, path.route)),
         )
-        for row, name in enumerate(layers.receivers["id"])
+        for row, name in enumerate(frame["id"])
     ]

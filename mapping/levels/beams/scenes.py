@@ -1,28 +1,23 @@
 """The part of a scene that can change a tile's levels. A tile is sent, and stored under, that part alone."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
 
-from mapping.inputs.model import Terrain
 from mapping.kernel.arrays import Box, Floats, Integers, Records
-from mapping.levels.beams.tile import Precision, Tile, is_sampled, receiver_box, strongest
-from mapping.levels.kinds import MethodSettings
+from mapping.levels.beams.tile import BeamTile, strongest
 from mapping.levels.open_field import gaps, open_field_of
+from mapping.levels.settings import MethodSettings
+from mapping.levels.tiles.cropping import DROWNED, LEFT_OUT, crop_terrain, under
+from mapping.levels.tiles.tile import Precision, receiver_box
+from mapping.methods.model import BeamFormulas
 from mapping.paths.model import OBSTACLE
 from mapping.scene.build import Scene
 from mapping.scene.covers import Cover
 from mapping.scene.obstacles import cropped
 from mapping.scene.sources import Sources
 
-LEFT_OUT = {"exact": 0.0, "rough": 10**3.5, "map": 10**2.5, "facade": 10**0.5}
-"""The Lden energy that the sources left out of a tile may bring over open ground, doubled for reflections.
-
-25 dB is 0.014 dB at Lden 50, and 5 dB is as much at the 30 dB that can decide a quiet façade."""
-
-DROWNED = 0.01
 _CELL = 250.0
 _CLUSTER = 500.0
 
@@ -42,33 +37,15 @@ def _highest(values: Floats, group: Integers, groups: int) -> Floats:
     return highest
 
 
-def crop_terrain(terrain: Terrain, box: Floats) -> Terrain:
-    rows, columns = terrain.values.shape
-    left, right = np.clip((box[::2] - terrain.west) // terrain.cell + [-1, 2], 0, columns - 1).astype(int)
-    bottom, top = np.clip((terrain.north - box[1::2]) // terrain.cell + [2, -1], 0, rows - 1).astype(int)
-    values = terrain.values[top : bottom + 1, left : right + 1]
-    west, north = terrain.west + left * terrain.cell, terrain.north - top * terrain.cell
-    triangles = terrain.triangles
-    if triangles is not None:
-        low, high = triangles.min(axis=1)[:, :2], triangles.max(axis=1)[:, :2]
-        box = np.clip(box.reshape(2, 2), low.min(axis=0), high.max(axis=0))
-        triangles = triangles[((low <= box[1]) & (high >= box[0])).all(axis=1)]
-    return Terrain(values, west, north, terrain.cell, triangles)
-
-
-def under(cover: Cover, shapes: Records) -> Cover:
-    return cover.take(np.unique(cover.index.query(shapes, "dwithin", 0.01)[1]))
-
-
 class TileScenes:
-    def __init__(self, scene: Scene, sources: Sources, settings: MethodSettings) -> None:
+    def __init__(self, scene: Scene, sources: Sources, settings: MethodSettings[BeamFormulas]) -> None:
         self._scene = scene
         self._sources = sources
         self._reflects = settings.reflection_order > 0
         self._settings = settings
-        self._goes_round = settings.method.sections is not None
-        self._curvature = settings.method.rays.curvature
-        self.open_field = open_field_of(sources, settings.method)
+        self._goes_round = settings.formulas.least_reflector is not None
+        self._curvature = settings.formulas.rays.curvature
+        self.open_field = open_field_of(sources, settings.formulas)
         edges = scene.edges
         ends = np.array([[edges["x0"], edges["y0"]], [edges["x1"], edges["y1"]]])
         self._cells, self._cell_of = _enclosing(np.hstack([ends.min(axis=0).T, ends.max(axis=0).T]), _CELL)
@@ -92,11 +69,7 @@ class TileScenes:
             heard[distances.argmin()] |= not heard.any()
         return np.flatnonzero(heard)
 
-    def is_whole(self, tile: Any) -> bool:
-        """Whether nothing is sampled or left out in one of these tiles."""
-        return len(tile.sources) == len(self._sources) and not is_sampled(tile)
-
-    def tile(self, receivers: Records, listed: Records, precision: Precision) -> tuple[Tile, Integers]:
+    def tile(self, receivers: Records, listed: Records, precision: Precision) -> tuple[BeamTile, Integers]:
         """Also each of its sources' row of the layer."""
         box = receiver_box(receivers)
         rows = self._sources_heard(box, precision)
@@ -152,4 +125,4 @@ class TileScenes:
             )
         # Where a feature stands in its layer must not make a stored tile look changed.
         unnumbered = replace(sources, feature=np.zeros(len(rows), np.int64))
-        return Tile(near, unnumbered, receivers, listed, self._settings, precision), sources.feature
+        return BeamTile(near, unnumbered, receivers, listed, self._settings, precision), sources.feature

@@ -1,28 +1,27 @@
-"""One tile's levels: the unit of work, the same on a thread and on a cluster's worker."""
+"""One tile's levels from plants' sources."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from mapping.acoustics.decibels import to_code
-from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Records
 from mapping.levels.beams.propagation import Propagation, Selection
 from mapping.levels.beams.source_shares import ShareRows, SourceShares
-from mapping.levels.kinds import MethodSettings
 from mapping.levels.open_field import OpenField, gaps, open_field_of
+from mapping.levels.settings import MethodSettings
 from mapping.levels.tiles.threads import Threads
+from mapping.levels.tiles.tile import Precision, TileLevels, receiver_box
+from mapping.methods.model import BeamFormulas
 from mapping.methods.year import Year, class_energies, new_year
 from mapping.paths.beams.sampling import SCALES, draw_receivers
 from mapping.paths.boxes import from_bounds
 from mapping.scene.build import Scene
 from mapping.scene.sources import Sources
-
-Precision = Literal["exact", "map", "facade", "rough"]
-"""Nothing left out; 0.1 dB from Lden 50 up; 0.1 dB at any level; or a first look at the extent."""
 
 FEW_SOURCES = 200
 """A tile with no more than this is calculated in full. Sampling would gain little, and give no guarantee."""
@@ -55,25 +54,17 @@ _FAINT = 1e-30
 
 
 @dataclass(frozen=True)
-class Tile:
+class BeamTile:
     scene: Scene
     sources: Sources
     receivers: Records
     listed: Records
     """Whether each receiver's contributions are wanted."""
-    settings: MethodSettings
+    settings: MethodSettings[BeamFormulas]
     precision: Precision
 
-
-class TileLevels(NamedTuple):
-    energy: Floats
-    """[receiver, class]"""
-    receiver: Integers
-    source: Integers
-    contribution: Records
-    """[row, class] as `to_code` gives it, with the rows' receivers and the tile's sources beside it."""
-    paths: Integers
-    """One number: how many were calculated."""
+    def calculate(self, threads: Threads, report: Callable[[float], None]) -> TileLevels:
+        return _levels(self, threads, report)
 
 
 class _Pass(NamedTuple):
@@ -96,29 +87,25 @@ def strongest(each: Floats) -> Records:
     return always
 
 
-def receiver_box(receivers: Records) -> tuple[float, float, float, float]:
-    return receivers["x"].min(), receivers["y"].min(), receivers["x"].max(), receivers["y"].max()
-
-
-def is_sampled(tile: Tile) -> bool:
+def is_sampled(tile: BeamTile) -> bool:
     return tile.precision != "exact" and len(tile.sources) > FEW_SOURCES
 
 
-def _up_to(order: int, tile: Tile) -> Tile:
+def _up_to(order: int, tile: BeamTile) -> BeamTile:
     """For a look at it: with fewer reflections, and no contributions."""
     settings = replace(tile.settings, reflection_order=min(order, tile.settings.reflection_order))
     return replace(tile, settings=settings, listed=np.zeros_like(tile.listed))
 
 
 def _calculate(
-    tile: Tile,
+    tile: BeamTile,
     draw: _Draw | None,
     threads: Threads,
     report: Callable[[float], None],
     with_variance: bool = False,
 ) -> _Pass:
     propagation = Propagation(tile.scene, tile.sources, tile.receivers, tile.settings, threads)
-    field = open_field_of(tile.sources, tile.settings.method)
+    field = open_field_of(tile.sources, tile.settings.formulas)
     done = count()
 
     def select(row: int) -> Selection:
@@ -132,7 +119,7 @@ def _calculate(
     year = new_year(len(tile.receivers), with_variance)
     shares = SourceShares(tile.sources.plant)
     for traced in propagation.trace(select, lambda: class_energies(year)):
-        classes = traced.add_to(year, tile.sources, tile.settings.method)
+        classes = traced.add_to(year, tile.sources, tile.settings.formulas)
         pairs = np.flatnonzero(tile.listed[traced.batch.heard] & (traced.weight > 0))
         if len(pairs):
             receiver = traced.batch.heard[pairs]
@@ -144,7 +131,7 @@ def _calculate(
     return _Pass(year, shares.finish(class_energies(year)), propagation.paths)
 
 
-def _shares_left(tile: Tile, field: OpenField, threads: Threads) -> Floats:
+def _shares_left(tile: BeamTile, field: OpenField, threads: Threads) -> Floats:
     """What the town leaves of each source's open field, against what it leaves of the best heard."""
     probes = tile.receivers[:: max(len(tile.receivers) // _PROBES, 1)]
     look = _up_to(1, tile)
@@ -183,8 +170,8 @@ def _grains_needed(look: Year, grains: Floats, precision: Precision) -> Floats:
     )
 
 
-def _draw(tile: Tile, threads: Threads) -> _Draw:
-    field = open_field_of(tile.sources, tile.settings.method)
+def _draw(tile: BeamTile, threads: Threads) -> _Draw:
+    field = open_field_of(tile.sources, tile.settings.formulas)
     # The open field is smooth, so every sixteenth receiver tells it well enough.
     some = tile.receivers[::16]
     grains = (
@@ -198,9 +185,7 @@ def _draw(tile: Tile, threads: Threads) -> _Draw:
     return draw._replace(grains=_grains_needed(look.year, grains, tile.precision))
 
 
-def calculate_tile(
-    tile: Tile, threads: Threads, report: Callable[[float], None] = lambda _: None
-) -> TileLevels:
+def _levels(tile: BeamTile, threads: Threads, report: Callable[[float], None]) -> TileLevels:
     if tile.precision == "rough":
         tile = _up_to(1, tile)
     year, rows, paths = _calculate(tile, _draw(tile, threads) if is_sampled(tile) else None, threads, report)

@@ -1,17 +1,16 @@
 """Levels from aircraft at the `receivers` layer, by row of the flights."""
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
 from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.inputs.model import Layers
+from mapping.emission.aircraft.sources import FlightSources
 from mapping.kernel.arrays import Floats
+from mapping.levels.engine import Detail, Job
 from mapping.levels.flights.tile import route_exposure
-from mapping.levels.kinds import SourceKind, method_settings
 from mapping.levels.model import FlightLevel, ReceiverLevels
-from mapping.methods.aircraft.emission import FlightSources
-from mapping.project import Project
 
 _NAMES = ["aircraft", "stands_for", "track", "operation", "profile", "stage"]
 _SIDE = 20_000
@@ -24,23 +23,21 @@ def _year(periods: Floats) -> list[float | None]:
 
 
 def calculate_flight_receivers(
-    project: Project, layers: Layers, kind: SourceKind, *, explain: bool = False, incident: bool = False
+    job: Job, sources: FlightSources, frame: gpd.GeoDataFrame, detail: Detail
 ) -> list[ReceiverLevels]:
-    """There are no paths to explain, and no façade to leave out."""
-    method_settings(project, kind)
-    sources = kind.sources(project, layers)
-    flights = layers.flights
-    assert isinstance(sources, FlightSources)
-    xy = shapely.get_coordinates(layers.receivers.geometry.to_numpy())
+    flights = job.layers.flights
+    xy = shapely.get_coordinates(frame.geometry.to_numpy())
     exposure = np.empty((len(xy), len(sources)))
     squares = xy // _SIDE @ [1, 1j]
     for square in np.unique(squares):
         own = squares == square
-        exposure[own] = route_exposure(sources, np.arange(len(sources.segments)), xy[own])[sources.route].T
+        exposure[own] = route_exposure(
+            job.settings.formulas, sources, np.arange(len(sources.segments)), xy[own]
+        )[sources.route].T
     rows = flights[["id", *_NAMES]].to_numpy().tolist()
     adjusted = to_energy(flights["adjust_db"])
     found = []
-    for name, heard in zip(layers.receivers["id"], exposure, strict=True):
+    for name, heard in zip(frame["id"], exposure, strict=True):
         periods = heard[:, None] * sources.weights
         shares = periods @ LDEN_WEIGHTS / (periods @ LDEN_WEIGHTS).sum()
         levels = [
@@ -50,5 +47,9 @@ def calculate_flight_receivers(
             )
         ]
         day, evening, night, lden = _year(periods.sum(axis=0))
-        found.append(ReceiverLevels(str(name), None, [], day, evening, night, lden, list(levels), []))
+        found.append(
+            ReceiverLevels(
+                str(name), None, [], day, evening, night, lden, list(levels) if detail != "totals" else [], []
+            )
+        )
     return found

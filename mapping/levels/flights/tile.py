@@ -12,12 +12,13 @@ from scipy.interpolate import BarycentricInterpolator
 
 from mapping.acoustics.decibels import to_code
 from mapping.acoustics.periods import LDEN_WEIGHTS
+from mapping.emission.aircraft.sources import FlightSources
 from mapping.kernel.arrays import Box, Floats, Integers, Records
-from mapping.levels.beams.tile import Precision, TileLevels, receiver_box
 from mapping.levels.open_field import gaps
+from mapping.levels.settings import MethodSettings
 from mapping.levels.tiles.threads import Threads
-from mapping.methods.aircraft.emission import FlightSources
-from mapping.methods.aircraft.exposure import exposure_at
+from mapping.levels.tiles.tile import Precision, TileLevels, receiver_box
+from mapping.methods.model import FlightFormulas
 
 _NODES = np.linspace(0, 1, 4)
 _THIRD_DIFFERENCES = np.hstack(
@@ -48,7 +49,11 @@ class FlightTile:
     receivers: Records
     listed: Records
     """Whether each receiver's contributions are wanted."""
+    settings: MethodSettings[FlightFormulas]
     precision: Precision
+
+    def calculate(self, threads: Threads, report: Callable[[float], None]) -> TileLevels:
+        return _levels(self, threads, report)
 
 
 def class_weights(sources: FlightSources) -> Floats:
@@ -56,10 +61,10 @@ def class_weights(sources: FlightSources) -> Floats:
     return np.column_stack([sources.weights @ LDEN_WEIGHTS, sources.weights[:, 2]])
 
 
-def route_exposure(sources: FlightSources, chosen: Integers, xy: Floats) -> Records:
+def route_exposure(formulas: FlightFormulas, sources: FlightSources, chosen: Integers, xy: Floats) -> Records:
     """[route, place], from these of the segments."""
     segments = sources.segments
-    return exposure_at(segments, sources.curves, chosen, segments["route"][chosen], sources.routes, xy)
+    return formulas.exposure(segments, sources.curves, chosen, segments["route"][chosen], sources.routes, xy)
 
 
 def _distances(segments: Records, box: Box) -> Floats:
@@ -74,14 +79,16 @@ def _distances(segments: Records, box: Box) -> Floats:
     return np.asarray(np.hypot(gaps(bounds, box), lowest))
 
 
-def _is_smooth(sources: FlightSources, weights: Floats, box: Box, net: Floats) -> Records:
+def _is_smooth(
+    formulas: FlightFormulas, sources: FlightSources, weights: Floats, box: Box, net: Floats
+) -> Records:
     """Which segments may be interpolated. `weights` are the routes'."""
     segments = sources.segments
     errors = np.empty((len(segments), 2))
     totals = np.zeros((len(net), 2))
     for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
         rows = np.arange(first, min(first + _SEGMENTS_AT_ONCE, len(segments)))
-        exposure = exposure_at(segments, sources.curves, rows, rows - first, len(rows), net)
+        exposure = formulas.exposure(segments, sources.curves, rows, rows - first, len(rows), net)
         own = weights[segments["route"][rows]]
         totals += np.einsum("sn,sc->nc", exposure, own)
         errors[rows] = (
@@ -112,10 +119,9 @@ def _listed_rows(parts: Floats, energy: Floats) -> tuple[Integers, Integers, Flo
     return place, row, parts[place, row]
 
 
-def calculate_flight_tile(
-    tile: FlightTile, threads: Threads, report: Callable[[float], None] = lambda _: None
-) -> TileLevels:
+def _levels(tile: FlightTile, threads: Threads, report: Callable[[float], None]) -> TileLevels:
     sources = tile.sources
+    formulas = tile.settings.formulas
     box = receiver_box(tile.receivers)
     xy = np.column_stack([tile.receivers["x"], tile.receivers["y"]])
     by_row = class_weights(sources)
@@ -128,17 +134,17 @@ def calculate_flight_tile(
     if tile.precision == "rough":
         is_near = _distances(sources.segments, box) < _FIRST_LOOK
     elif tile.precision != "exact" and len(xy) > _FEW_RECEIVERS:
-        is_far = _is_smooth(sources, weights, box, net)
+        is_far = _is_smooth(formulas, sources, weights, box, net)
         is_near = ~is_far
     near = np.flatnonzero(is_near)
-    on_net = route_exposure(sources, np.flatnonzero(is_far), net)
+    on_net = route_exposure(formulas, sources, np.flatnonzero(is_far), net)
     to_places = _net_weights(xy, box)
     done = []
 
     def share(first: int, _stop: Records) -> tuple[Records, ...]:
         rows = slice(first, first + _RECEIVERS_AT_ONCE)
         far = np.maximum(np.einsum("rn,np->rp", on_net, to_places[:, rows]), 0)
-        exposure = route_exposure(sources, near, xy[rows]) + far
+        exposure = route_exposure(formulas, sources, near, xy[rows]) + far
         energy = np.einsum("rp,rc->pc", exposure, weights)
         listed = np.flatnonzero(tile.listed[rows])
         place, row, parts = _listed_rows(

@@ -12,13 +12,13 @@ from mapping.inputs.model import Layers
 from mapping.levels.imported.grid_files import GivenGrid
 from mapping.levels.map.free_field import free_field_facades
 from mapping.levels.map.minimum_method import facades_from_grids
-from mapping.levels.model import Calculation, LevelGrid, Levels
+from mapping.levels.model import LevelGrid, Levels
 
 LARGEST_HOLE = 50_000
 """An enclosed gap of up to this many m² is taken for a building that the buildings layer lacks."""
 
 
-def imported_levels(given: dict[str, GivenGrid], layers: Layers, _how: Calculation) -> Levels:
+def imported_levels(given: dict[str, GivenGrid], layers: Layers) -> Levels:
     """Of grids that are `alike`."""
     with_reflection = all(one.with_reflection for one in given.values())
     obstacles = layers.buildings if with_reflection else layers.buildings.iloc[:0]

@@ -2,7 +2,6 @@
 
 import logging
 from contextlib import ExitStack
-from typing import cast
 
 import geopandas as gpd
 import numpy as np
@@ -10,76 +9,46 @@ import shapely
 
 from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.noise_classes import CLASSES, siblings
-from mapping.errors import InputError, Problem
-from mapping.inputs.model import Layers
 from mapping.kernel.arrays import Floats, Integers, Records
-from mapping.levels.beams.propagation import new_receivers
-from mapping.levels.beams.scenes import TileScenes
-from mapping.levels.beams.tile import Precision
-from mapping.levels.flights.scenes import TILE_NODES, FlightScenes
-from mapping.levels.kinds import MethodSettings, SourceKind, method_settings
+from mapping.levels.engine import TILE, Engine
 from mapping.levels.map import extent, facades, minimum_method
 from mapping.levels.map.contributions import ContributionFile, open_contributions
 from mapping.levels.map.extent import LOWEST_LEVELS, Lattice
 from mapping.levels.map.free_field import loudest_corners
-from mapping.levels.map.limits import job_problems, size_problems
+from mapping.levels.map.limits import require_size
 from mapping.levels.model import SILENCE, Calculation, Contributions, FacadeRule, LevelGrid, Levels
-from mapping.levels.sweep.scenes import LineScenes
+from mapping.levels.placing import new_receivers, outdoors
 from mapping.levels.tiles.executors import open_executor
 from mapping.levels.tiles.store import TileStore
-from mapping.levels.tiles.tiling import TILE, Listed, Tiler
-from mapping.methods.aircraft.emission import FlightSources
-from mapping.project import Project
-from mapping.scene.build import Scene, build_scene
-from mapping.scene.line_sources import LineSources
-from mapping.scene.sources import Sources
+from mapping.levels.tiles.tile import Precision
+from mapping.levels.tiles.tiling import Listed, Tiler
+from mapping.scene.build import Scene
 
 Heights = tuple[float, float]
 """A method that maps one height has it twice."""
 
 _log = logging.getLogger(__name__)
 
-_PROBE_SPACING = 50.0
 _PROBE_MARGIN = 2.0
 """The first look, with one reflection, may be this many dB too low."""
-_FLIGHT_STEP = 500.0
-"""An airport's zones are large, so its grid grows by this many metres."""
 
 
 def _decibels(energy: Floats) -> Floats:
     return np.asarray(to_level(np.maximum(energy, to_energy(SILENCE))))
 
 
-def _refuse(problems: list[Problem]) -> None:
-    if problems:
-        raise InputError(problems)
-
-
-def _outdoors(scene: Scene, x: Floats, y: Floats) -> Records:
-    return np.isnan(scene.roofs.at(x.ravel(), y.ravel())[0]).reshape(x.shape)
-
-
-def _first_lattice(scene: Scene, tiler: Tiler, spacing: float, heights: Heights) -> Lattice:
+def _first_lattice(tiler: Tiler, heights: Heights) -> Lattice:
     """Round the sources and all the points of a coarse, rough grid that may lie in a zone."""
-    if isinstance(tiler.scenes, FlightScenes):
-        x, y = tiler.scenes.under_the_tracks()
-        sources = tiler.scenes.runways()
-        margin = _FLIGHT_STEP
-    else:
-        open_field = tiler.scenes.open_field
-        box = extent.open_field_box(open_field)
-        _refuse(size_problems(Lattice.around(box, spacing), False))
-        x, y = Lattice.around(box, _PROBE_SPACING).nodes()
-        sources = extent.sources_box(open_field)
-        margin = _PROBE_SPACING
-    x, y = np.array([x, y])[:, _outdoors(scene, x, y)]
+    scene = tiler.engine.scene
+    x, y, sources, margin = tiler.engine.first_look()
+    x, y = np.array([x, y])[:, outdoors(scene, x, y)]
     probes = new_receivers(scene, x, y, heights)
     energy = tiler.calculate("Finding the extent", probes, None, "rough", 4 * TILE)
     loud = (_decibels(energy) >= LOWEST_LEVELS - _PROBE_MARGIN).any(axis=1)
     west, south, east, north = sources
     x, y = np.r_[x[loud], west, east], np.r_[y[loud], south, north]
-    lattice = Lattice.around(extent.grown((x.min(), y.min(), x.max(), y.max()), margin), spacing)
-    _refuse(size_problems(lattice, False))
+    lattice = Lattice.around(extent.grown((x.min(), y.min(), x.max(), y.max()), margin), tiler.engine.spacing)
+    require_size(lattice)
     return lattice
 
 
@@ -116,7 +85,7 @@ class _Map:
         if self.lattice:
             levels[lattice.window(self.lattice)] = self.levels
             new[lattice.window(self.lattice)] = False
-        new[new] = _outdoors(self._scene, x[new], y[new])
+        new[new] = outdoors(self._scene, x[new], y[new])
         touched = shapely.intersects(self._footprints, shapely.box(*lattice.box))
         rows = np.flatnonzero(touched[self._points.building] & ~self.calculated)
         step = "Growing the map" if self.lattice else "Calculating levels"
@@ -198,69 +167,42 @@ def _from_grids(
         return contributions.table(np.arange(len(frame)), scale)
 
 
-def _scenes(
-    scene: Scene, sources: Sources | LineSources | FlightSources, layers: Layers, method: MethodSettings
-) -> TileScenes | LineScenes | FlightScenes:
-    if isinstance(sources, FlightSources):
-        return FlightScenes(sources, layers.routes)
-    return (
-        LineScenes(scene, sources, method)
-        if isinstance(sources, LineSources)
-        else TileScenes(scene, sources, method)
-    )
-
-
-def calculate_levels(kind: SourceKind, project: Project, layers: Layers, how: Calculation) -> Levels:
-    settings = project.map
-    method = method_settings(project, kind)
-    heights = method.method.heights[0], method.method.heights[-1]
-    classes = {one.code: one.column for one in siblings(kind.letter) if one.height in (*heights, None)}
-    _refuse(job_problems(layers, project))
-    ground = layers
-    rule = cast(FacadeRule, settings.exposure)
-    spacing = settings.spacing
-    side = TILE
-    if method.method.free_field:
-        ground = Layers()
-        rule = "free-field"
-        spacing = project.aircraft_spacing
-        side = max(TILE, TILE_NODES * spacing)
-        if not layers.flights["night"].any():  # B5.6
-            del classes[f"{kind.letter}2"]
+def calculate_levels(engine: Engine, letter: str, how: Calculation) -> Levels:
+    """Of the classes with this letter."""
+    job = engine.job
+    method = engine.method
+    box = job.project.map.extent
+    rule = engine.facade_rule
+    heights = method.heights[0], method.heights[-1]
+    classes = {
+        one.code: one.column
+        for one in siblings(letter)
+        if one.height in (*heights, None) and (engine.maps_lnight or one.indicator == "Lden")
+    }
     with ExitStack() as stack:
         executor = stack.enter_context(open_executor(how.workers, how.scheduler))
-        scene, walls = build_scene(ground, settings.default_ground, method.method.as_drawn)
-        sources = kind.sources(project, layers)
-        _log.info("%s by %s: %d sources, %d edges", kind.name, method.name, len(sources), len(scene.edges))
-        store = TileStore(how.tile_folder, kind.letter)
-        tiler = Tiler(_scenes(scene, sources, layers, method), executor, store, how.progress, side)
-        points = facades.facade_points(
-            scene,
-            walls,
-            facades.inhabited(ground.buildings) & (rule == "facade"),
-            annex=method.method.counting == "median",
-        )
+        scene, walls = engine.surroundings
+        _log.info("%s by %s, among %d edges", job.kind.name, method.name, len(scene.edges))
+        store = TileStore(how.tile_folder, letter)
+        tiler = Tiler(engine, executor, store, how.progress, engine.tile_side(engine.spacing))
+        wanted = facades.inhabited(engine.obstacles) & (rule == "facade")
+        points = facades.facade_points(scene, walls, wanted, annex=method.counting == "median")
         contributions = stack.enter_context(open_contributions(len(points.x), how.tile_folder))
-        levels = _Map(
-            scene, tiler, points, contributions, ground.buildings.geometry.to_numpy(), how.exact, heights
-        )
-        lattice = (
-            Lattice.over(settings.extent, spacing)
-            if settings.extent
-            else _first_lattice(scene, tiler, spacing, heights)
-        )
+        footprints = engine.obstacles.geometry.to_numpy()
+        levels = _Map(scene, tiler, points, contributions, footprints, how.exact, heights)
+        lattice = Lattice.over(box, engine.spacing) if box else _first_lattice(tiler, heights)
         levels.cover(lattice)
-        while not settings.extent and (sides := extent.open_sides(levels.levels)).any():
-            lattice = extent.wider(lattice, sides, _FLIGHT_STEP if rule == "free-field" else extent.STEP)
-            _refuse(size_problems(lattice, False))
+        while not box and (sides := extent.open_sides(levels.levels)).any():
+            lattice = extent.wider(lattice, sides, engine.growth)
+            require_size(lattice)
             levels.cover(lattice)
         levels.settle_quiet_facades()
         grids = levels.grids(classes)
         if rule == "facade":
             frame, found = levels.facades(classes)
         else:
-            frame, wanted = _grid_points(layers.buildings, grids, rule)
-            found = _from_grids(scene, tiler, frame, wanted, how, heights)
+            frame, shared = _grid_points(job.layers.buildings, grids, rule)
+            found = _from_grids(scene, tiler, frame, shared, how, heights)
         store.forget_unused()
     statistics = {
         "extent": [float(side) for side in lattice.box],
@@ -268,5 +210,17 @@ def calculate_levels(kind: SourceKind, project: Project, layers: Layers, how: Ca
         "facade_points": len(frame),
         **tiler.counts,
     }
-    _log.info("%s: %s", kind.name, statistics)
-    return Levels(grids, frame, found, rule, method.method, statistics=statistics)
+    _log.info("%s: %s", job.kind.name, statistics)
+    return Levels(grids, frame, found, rule, method, statistics=statistics)
+
+
+def calculate_grid(engine: Engine, lattice: Lattice, height: float) -> Records:
+    """[row, column, Lden or Lnight] at one height, with nothing stored."""
+    x, y = lattice.nodes()
+    is_outdoors = outdoors(engine.scene, x, y)
+    receivers = new_receivers(engine.scene, x[is_outdoors], y[is_outdoors], height)
+    levels = np.full((*x.shape, 2), np.nan, np.float32)
+    with open_executor(None, None) as executor:
+        tiler = Tiler(engine, executor, TileStore(None, ""), None, engine.tile_side(lattice.spacing))
+        levels[is_outdoors] = _decibels(tiler.calculate("Calculating levels", receivers, None, "map"))[:, ::2]
+    return levels

@@ -3,8 +3,10 @@
 import numpy as np
 from geopandas import GeoDataFrame
 
-from mapping.errors import Problem
+from mapping.acoustics.kinds import GROUND_KINDS, SourceKind
+from mapping.errors import InputError, Problem
 from mapping.inputs.model import Layers
+from mapping.kernel.arrays import Floats
 from mapping.levels.map.extent import Lattice
 from mapping.levels.open_field import gaps
 from mapping.project import Project
@@ -32,10 +34,24 @@ def size_problems(lattice: Lattice, chosen_by_user: bool) -> list[Problem]:
     return [Problem(f"{cause} {size}, and the limit is {MAX_NODES:,}", cure)]
 
 
+def require_size(lattice: Lattice) -> None:
+    """Of one that the program has chosen."""
+    if problems := size_problems(lattice, False):
+        raise InputError(problems)
+
+
+def require_near(layers: Layers, kind: SourceKind, boxes: Floats) -> None:
+    """Places far from every source are nearly always in another coordinate system."""
+    span = getattr(layers, kind.shapes).total_bounds
+    if (furthest := gaps(boxes, span).max(initial=0)) > _FURTHEST_SOURCE:
+        cure = f"Give it in metres in EPSG:25832; the sources span {span.round().astype(int).tolist()}."
+        raise InputError(Problem(f"a place lies {furthest / 1000:,.0f} km from the {kind.name}", cure))
+
+
 def job_problems(layers: Layers, project: Project) -> list[Problem]:
     """What can be seen to be too large, or in the wrong place, without calculating."""
     settings = project.map
-    frames = [frame for frame in (layers.industry, layers.roads, layers.railways) if len(frame)]
+    frames = [frame for kind in GROUND_KINDS if len(frame := getattr(layers, kind.shapes))]
     if frames and settings.spacing > COARSEST_ON_LAND:
         message = (
             f"map.spacing is {settings.spacing:g} m, and only aircraft allow more than {COARSEST_ON_LAND} m"

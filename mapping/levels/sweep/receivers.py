@@ -1,21 +1,15 @@
 """Levels from line sources at the `receivers` layer, by feature and by path."""
 
 import numpy as np
-import shapely
 
 from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.inputs.model import Layers
 from mapping.kernel.arrays import Floats, Record, Records
-from mapping.levels.beams.propagation import new_receivers
-from mapping.levels.kinds import SourceKind, method_settings
-from mapping.levels.map.facades import on_facades
+from mapping.levels.engine import Detail
 from mapping.levels.model import PathLevel, ReceiverLevels, SourceLevel
 from mapping.levels.sweep.tile import Sweeps
 from mapping.levels.tiles.threads import kernel_threads
 from mapping.paths.model import TERMS
-from mapping.project import Project
-from mapping.scene.build import build_scene
 from mapping.scene.line_sources import LineSources
 
 _OPENING = 0.2
@@ -64,32 +58,21 @@ def _paths(pieces: Records, sources: LineSources, names: list[str], receiver: Re
 
 
 def calculate_line_receivers(
-    project: Project, layers: Layers, kind: SourceKind, *, explain: bool = False, incident: bool = False
+    sweeps: Sweeps, ids: list[str], names: list[str], detail: Detail
 ) -> list[ReceiverLevels]:
-    if layers.receivers.empty:
-        return []
-    settings = method_settings(project, kind)
-    sources = kind.sources(project, layers)
-    assert isinstance(sources, LineSources)
-    scene = build_scene(layers, project.map.default_ground, settings.method.as_drawn)[0]
-    xy = shapely.get_coordinates(layers.receivers.geometry.to_numpy())
-    xy, wall = on_facades(scene, xy) if incident else (xy, np.full(len(xy), -1))
-    x, y = xy.T
-    receivers = new_receivers(scene, x, y, layers.receivers[["height"]].to_numpy(float), wall)
-    sweeps = Sweeps(scene, sources, receivers, settings, "points")
-    names = list(getattr(layers, kind.name)["id"])
-    unlisted = np.zeros(len(x), bool)
+    """`ids` are the receivers', and `names` the features'."""
+    unlisted = np.zeros(len(ids), bool)
 
     def hear(row: int, stop: Records) -> ReceiverLevels:
         heard, counts = sweeps.hear(range(row, row + 1), unlisted, stop)
-        if explain:  # the pieces are counted first, and then kept
+        if detail == "paths":  # the pieces are counted first, and then kept
             heard = sweeps.hear(range(row, row + 1), unlisted, stop, counts["noted"])[0]
         bands = np.zeros((len(names), 8))
         periods = sweeps.periods[row, 0]
         bands[: len(heard.sums)] = heard.sums[: len(names), 0, 0]
         day, evening, night, lden = _levels(np.append(periods, periods @ LDEN_WEIGHTS))
         return ReceiverLevels(
-            str(layers.receivers["id"].iloc[row]),
+            str(ids[row]),
             day,
             _levels(bands.sum(axis=0)),
             day,
@@ -99,9 +82,11 @@ def calculate_line_receivers(
             sources=[
                 SourceLevel(name, "", _levels(energy.sum(keepdims=True))[0], _levels(energy), None)
                 for name, energy in zip(names, bands, strict=True)
-            ],
-            paths=_paths(heard.pieces, sources, names, receivers[row]),
+            ]
+            if detail != "totals"
+            else [],
+            paths=_paths(heard.pieces, sweeps.sources, names, sweeps.receivers[row]),
         )
 
     with kernel_threads() as threads:
-        return threads.each(hear, range(len(x)))
+        return threads.each(hear, range(len(ids)))

@@ -1,19 +1,18 @@
 """The part of a scene, and the line sources, that can change a tile's levels."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
 
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.kernel.arrays import Box, Floats, Integers, Records
-from mapping.levels.beams.scenes import DROWNED, LEFT_OUT, crop_terrain, under
-from mapping.levels.beams.tile import Precision, receiver_box
-from mapping.levels.kinds import MethodSettings
 from mapping.levels.open_field import OpenField, gaps
+from mapping.levels.settings import MethodSettings
 from mapping.levels.sweep.tile import LineTile
-from mapping.methods.model import Method
+from mapping.levels.tiles.cropping import DROWNED, LEFT_OUT, crop_terrain, under
+from mapping.levels.tiles.tile import Precision, receiver_box
+from mapping.methods.model import SweepFormulas
 from mapping.paths.model import GROUND, OBSTACLE
 from mapping.scene.build import Scene
 from mapping.scene.line_sources import LineSources
@@ -27,23 +26,23 @@ def _bounds(ends: Floats) -> Floats:
     return np.hstack([ends[:, :, :2].min(axis=1), ends[:, :, :2].max(axis=1)])
 
 
-def _open_field(sources: LineSources, method: Method) -> OpenField:
+def _open_field(sources: LineSources, formulas: SweepFormulas) -> OpenField:
     """Each segment as if all its power came from its nearest point."""
     length = np.hypot(*(sources.ends[:, 1, :2] - sources.ends[:, 0, :2]).T)
     loudest = sources.power.max(axis=1)
     duty = (sources.power / np.maximum(loudest, 1e-30)[:, None]).max(axis=2).astype(float)
-    powers = loudest * (length * method.most_gain / (4 * np.pi))[:, None]
+    powers = loudest * (length * formulas.most_gain / (4 * np.pi))[:, None]
     weights = np.column_stack([duty @ LDEN_WEIGHTS, duty[:, 2]])
-    air = np.array(method.air, np.float32) / np.float32(1000)
+    air = np.array(formulas.air, np.float32) / np.float32(1000)
     return OpenField(powers.astype(np.float32), air, _bounds(sources.ends), weights)
 
 
 class LineScenes:
-    def __init__(self, scene: Scene, sources: LineSources, settings: MethodSettings) -> None:
+    def __init__(self, scene: Scene, sources: LineSources, settings: MethodSettings[SweepFormulas]) -> None:
         self._scene = scene
         self._sources = sources
         self._settings = settings
-        self.open_field = _open_field(sources, settings.method)
+        self.open_field = _open_field(sources, settings.formulas)
         self._edges = scene.edges[np.isin(scene.edges["kind"], (OBSTACLE, GROUND))]
         self._edges["obstacle"] = 0
         self._edge_bounds = _bounds(edge_coordinates(self._edges).reshape(-1, 2, 2))
@@ -57,9 +56,6 @@ class LineScenes:
         least = self.open_field.at(np.repeat(box[::2], 2), np.tile(box[1::2], 2))[:, 0].min()
         kept = beyond >= min(LEFT_OUT[precision], DROWNED * least)
         return float(distances[furthest_first[kept]].max(initial=0) + _LEAST_REACH)
-
-    def is_whole(self, tile: Any) -> bool:
-        return bool(tile.precision == "exact")
 
     def tile(self, receivers: Records, listed: Records, precision: Precision) -> tuple[LineTile, Integers]:
         """Also each of its features' row of the layer."""

@@ -8,9 +8,10 @@ import numpy as np
 from mapping.acoustics.decibels import to_code
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.kernel.arrays import Record, Records
-from mapping.levels.beams.tile import Precision, TileLevels
-from mapping.levels.kinds import MethodSettings
+from mapping.levels.settings import MethodSettings
 from mapping.levels.tiles.threads import Threads
+from mapping.levels.tiles.tile import Precision, TileLevels
+from mapping.methods.model import SweepFormulas
 from mapping.paths.sections.section import new_section
 from mapping.paths.sweep import sweep
 from mapping.paths.sweep.heard import LEAST_SHARE, PIECE, SHARE, Heard
@@ -19,7 +20,7 @@ from mapping.paths.sweep.rounds import Aim
 from mapping.paths.sweep.sweep import Fan, Sweep
 from mapping.scene.build import Scene
 from mapping.scene.line_sources import LineSources
-from mapping.scene.site import site_of
+from mapping.scene.site import Sites
 
 _DETOUR = 1000.0
 """With no `max_distance`, a reflected path may be this much longer than the longest direct one."""
@@ -38,29 +39,28 @@ class LineTile:
     receivers: Records
     listed: Records
     """Whether each receiver's contributions are wanted."""
-    settings: MethodSettings
+    settings: MethodSettings[SweepFormulas]
     precision: Precision
+
+    def calculate(self, threads: Threads, report: Callable[[float], None]) -> TileLevels:
+        return _levels(self, threads, report)
 
 
 class Sweeps:
     """Line sources at a set of receivers: the one route to the sweep, for maps and for single points."""
 
     def __init__(
-        self, scene: Scene, sources: LineSources, receivers: Records, settings: MethodSettings, precision: str
+        self, sites: Sites, receivers: Records, settings: MethodSettings[SweepFormulas], precision: str
     ) -> None:
-        method = settings.method
+        formulas = settings.formulas
+        self.sources = sources = sites.sources
         places = np.column_stack([receivers["x"], receivers["y"]])
-        assert method.lines and method.sections
-        fine = method.lines.fineness[precision]
+        fine = formulas.fineness[precision]
         span = np.hypot(*np.ptp(np.vstack([places, sources.ends[:, :, :2].reshape(-1, 2)]), axis=0))
         reach = float(settings.max_distance or span + _DETOUR)
-        self._site, self._receivers = site_of(
-            scene,
-            receivers,
-            method.sections.least_reflector,
-            sources,
-            reach * sweep.half_width(fine.rays),
-            fine.unevenness,
+        self.receivers = receivers
+        self._site, self._receivers = sites.around(
+            receivers, reach * sweep.half_width(fine.rays), fine.unevenness
         )
         little_work = fine.little_work * min(_SMALL_SCENE / max(len(self._site.borders), 1), 1.0)
         self._fan = Fan(
@@ -70,11 +70,11 @@ class Sweeps:
             float(fine.draws),
             reach,
             settings.reflection_order,
-            method.lines.curvature,
-            method.lines.least_through,
-            method.lines.headroom,
+            formulas.curvature,
+            formulas.least_through,
+            formulas.headroom,
         )
-        self._sweep = method.lines.sweep
+        self._sweep = formulas.sweep
         self._options = settings.options
         heights = 1 + bool(np.diff(receivers["height"]).any())
         self._sums = int(sources.feature.max(initial=0)) + 1, heights, 3, 8
@@ -94,10 +94,13 @@ class Sweeps:
         return heard._replace(shares=shares[:count].copy()), guide.gauge[0]
 
 
-def calculate_line_tile(
-    tile: LineTile, threads: Threads, report: Callable[[float], None] = lambda _: None
-) -> TileLevels:
-    sweeps = Sweeps(tile.scene, tile.sources, tile.receivers, tile.settings, tile.precision)
+def _levels(tile: LineTile, threads: Threads, report: Callable[[float], None]) -> TileLevels:
+    sweeps = Sweeps(
+        Sites(tile.scene, tile.settings.formulas.least_reflector, tile.sources),
+        tile.receivers,
+        tile.settings,
+        tile.precision,
+    )
     rows = range(len(tile.receivers))
     done = []
 

@@ -9,11 +9,9 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
 
 from mapping.errors import InputError, Problem, StoejkortError
-from mapping.levels.beams.tile import TileLevels, calculate_tile
-from mapping.levels.flights.tile import FlightTile, calculate_flight_tile
-from mapping.levels.sweep.tile import LineTile, calculate_line_tile
-from mapping.levels.tiles.store import AnyTile, program_digest
-from mapping.levels.tiles.threads import Threads, kernel_threads
+from mapping.levels.tiles.store import program_digest
+from mapping.levels.tiles.threads import kernel_threads
+from mapping.levels.tiles.tile import Tile, TileLevels
 
 MAX_WORKERS = 256
 _CONNECT_SECONDS = 10
@@ -26,20 +24,10 @@ _log = logging.getLogger(__name__)
 
 
 class Executor(NamedTuple):
-    submit: Callable[[AnyTile, Callable[[float], None]], "Future[TileLevels]"]
+    submit: Callable[[Tile, Callable[[float], None]], "Future[TileLevels]"]
     """Takes a tile and a function that may be told the share of it that is done."""
     room: Callable[[], int]
     """How many tiles to have under way; each holds its scene in memory."""
-
-
-def _calculate(
-    tile: AnyTile, threads: Threads, report: Callable[[float], None] = lambda _: None
-) -> TileLevels:
-    if isinstance(tile, LineTile):
-        return calculate_line_tile(tile, threads, report)
-    if isinstance(tile, FlightTile):
-        return calculate_flight_tile(tile, threads, report)
-    return calculate_tile(tile, threads, report)
 
 
 @contextmanager
@@ -49,9 +37,7 @@ def _on_threads() -> Iterator[Executor]:
         at_once = min(threads.count, 4)
         pool = ThreadPoolExecutor(at_once, "tile")
         try:
-            yield Executor(
-                lambda tile, report: pool.submit(_calculate, tile, threads, report), lambda: at_once
-            )
+            yield Executor(lambda tile, report: pool.submit(tile.calculate, threads, report), lambda: at_once)
         finally:
             threads.stop()
             pool.shutdown(cancel_futures=True)
@@ -62,11 +48,11 @@ def calculate_on_worker(tile: bytes, digest: str) -> TileLevels:
     if digest != program_digest():
         raise StoejkortError(f"A worker runs another version of stoejkort. {_SAME_VERSION}")
     try:
-        opened = pickle.loads(tile)
+        opened: Tile = pickle.loads(tile)
     except Exception as error:  # Another version of a library fails in any way.
         raise StoejkortError(f"A worker cannot read its tile ({_cause(error)}). {_SAME_VERSION}") from error
     with kernel_threads(1) as threads:
-        return _calculate(opened, threads)
+        return opened.calculate(threads, lambda _: None)
 
 
 def _connect(distributed: Any, workers: int | None, scheduler: str | None) -> Any:
@@ -155,7 +141,7 @@ def _on_cluster(workers: int | None, scheduler: str | None) -> Iterator[Executor
             except Exception as error:
                 raise _failure(error) from error
 
-        def submit(tile: AnyTile, _report: Callable[[float], None]) -> "Future[TileLevels]":
+        def submit(tile: Tile, _report: Callable[[float], None]) -> "Future[TileLevels]":
             # The tile is part of the task, not scattered data, so the scheduler can give it to any worker.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")

@@ -13,11 +13,7 @@ import shapely
 
 from mapping.kernel.fingerprint import source_digest
 from mapping.kernel.jit import COMPILER
-from mapping.levels.beams.tile import Tile, TileLevels
-from mapping.levels.flights.tile import FlightTile
-from mapping.levels.sweep.tile import LineTile
-
-AnyTile = Tile | LineTile | FlightTile
+from mapping.levels.tiles.tile import Tile, TileLevels
 
 _OURS = re.compile(r"(?:([A-Z])-)?([0-9a-f]{40})\.(tile|partial)")
 _CHECKSUM_BYTES = 32
@@ -48,7 +44,7 @@ def _feed(digest: Any, value: Any) -> None:
             _feed(digest, item)
 
 
-def tile_key(tile: AnyTile) -> str:
+def tile_key(tile: Tile) -> str:
     digest = hashlib.sha256(f"{program_digest()} {COMPILER}".encode())
     _feed(digest, tile)
     return digest.hexdigest()[:40]
@@ -58,7 +54,7 @@ class TileStore:
     """The tiles of one kind of source, named by its letter. With no folder, nothing is kept."""
 
     def __init__(self, folder: Path | None, letter: str) -> None:
-        self._folder = folder
+        self.folder = folder
         self._letter = letter
         self._used: set[str] = set()
         if folder:
@@ -67,10 +63,10 @@ class TileStore:
     def load(self, key: str) -> TileLevels | None:
         """The stored levels; None if there are none, or if the file is damaged."""
         self._used.add(key)
-        if not self._folder:
+        if not self.folder:
             return None
         try:
-            data = (self._folder / f"{self._letter}-{key}.tile").read_bytes()
+            data = (self.folder / f"{self._letter}-{key}.tile").read_bytes()
         except OSError:
             return None
         checksum, body = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
@@ -80,21 +76,21 @@ class TileStore:
         return TileLevels(*(np.load(stream) for _ in TileLevels._fields))
 
     def save(self, key: str, levels: TileLevels) -> None:
-        if not self._folder:
+        if not self.folder:
             return
         stream = io.BytesIO()
         for array in levels:
             np.save(stream, array)
-        partial = self._folder / f"{self._letter}-{key}.partial"
+        partial = self.folder / f"{self._letter}-{key}.partial"
         try:
             partial.write_bytes(hashlib.sha256(key.encode() + stream.getvalue()).digest() + stream.getvalue())
-            partial.replace(self._folder / f"{self._letter}-{key}.tile")
+            partial.replace(self.folder / f"{self._letter}-{key}.tile")
         finally:
             partial.unlink(missing_ok=True)
 
     def forget_unused(self) -> None:
         """Delete this kind's tiles of earlier runs that this one did not ask for."""
-        for path in self._folder.iterdir() if self._folder else ():
+        for path in self.folder.iterdir() if self.folder else ():
             name = _OURS.fullmatch(path.name)
             if (
                 name

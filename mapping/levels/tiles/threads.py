@@ -10,7 +10,7 @@ import numpy as np
 
 from mapping.kernel.arrays import Records
 from mapping.kernel.jit import thread_count
-from mapping.methods.model import Method
+from mapping.methods.model import BeamFormulas
 from mapping.paths.beams.workspace import Workspaces
 from mapping.paths.model import Batch, Geometry, Results
 
@@ -42,13 +42,13 @@ class Threads:
 
         return list(self._pool.map(share, items) if self._pool else map(share, items))
 
-    def trace(self, method: Method, geometry: Geometry, batch: Batch, results: Results) -> int:
+    def trace(self, formulas: BeamFormulas, geometry: Geometry, batch: Batch, results: Results) -> int:
         """Fill `results`, and give the number of paths."""
 
         def share(bounds: tuple[int, int]) -> int:
             work = self._workspaces.large_enough(len(geometry.edges), receivers)
-            scratch = self._workspaces.scratch(method.new_scratch)
-            paths = method.trace(geometry, batch, results, work, scratch, self._stop, *bounds)
+            scratch = self._workspaces.scratch(formulas.new_scratch)
+            paths = formulas.trace(geometry, batch, results, work, scratch, self._stop, *bounds)
             if self._stop[0]:
                 raise CancelledError
             return paths

@@ -11,20 +11,15 @@ import numpy as np
 
 from mapping.acoustics.decibels import from_code
 from mapping.kernel.arrays import Floats, Integers, Records
-from mapping.levels.beams.scenes import TileScenes
-from mapping.levels.beams.tile import Precision, TileLevels
-from mapping.levels.flights.scenes import FlightScenes
+from mapping.levels.engine import Engine
 from mapping.levels.map.contributions import ContributionFile
 from mapping.levels.model import Contributions, Progress
-from mapping.levels.sweep.scenes import LineScenes
 from mapping.levels.tiles.executors import Executor
 from mapping.levels.tiles.store import TileStore, tile_key
+from mapping.levels.tiles.tile import Precision, TileLevels
 from mapping.paths.box_tree import spatial_order
 
 _log = logging.getLogger(__name__)
-
-TILE = 1000.0
-"""A tile's side. Tiles lie on a fixed lattice, so a changed extent keeps them."""
 
 
 def _tile_numbers(x: Floats, y: Floats, side: float) -> Integers:
@@ -55,11 +50,11 @@ class _UnderWay(NamedTuple):
 
 @dataclass
 class Tiler:
-    scenes: TileScenes | LineScenes | FlightScenes
+    engine: Engine
     executor: Executor
     store: TileStore
     progress: Progress | None
-    side: float = TILE
+    side: float
     counts: dict[str, int] = field(
         default_factory=lambda: {"tiles_calculated": 0, "tiles_reused": 0, "paths": 0}
     )
@@ -102,13 +97,14 @@ class Tiler:
                     self.progress(step, sum(done.copy().values()), len(receivers))
 
         for rows in tiles_of(receivers, side or self.side):
-            tile, features = self.scenes.tile(receivers[rows], is_listed[rows], precision)
-            if precision != "rough" and not self.scenes.is_whole(tile):
+            tile, features = self.engine.tile(receivers[rows], is_listed[rows], precision)
+            if precision != "rough" and not self.engine.is_whole(tile):
                 self._inexact += _tile_numbers(
-                    tile.receivers["x"][:1], tile.receivers["y"][:1], self.side
+                    receivers["x"][rows[:1]], receivers["y"][rows[:1]], self.side
                 ).tolist()
             _log.info("%s: a tile of %d points and %d sources", step, len(rows), len(tile.sources))
-            under_way = _UnderWay(tile_key(tile), rows, features.astype(np.int32))
+            key = tile_key(tile) if self.store.folder else str(rows[0])
+            under_way = _UnderWay(key, rows, features.astype(np.int32))
             if (stored := self.store.load(under_way.key)) is not None:
                 self.counts["tiles_reused"] += 1
                 collect(under_way, stored)

@@ -1,5 +1,8 @@
 """What the delivery's PDF says of the method, in Danish."""
 
+from collections.abc import Collection
+
+from mapping.acoustics.kinds import SourceKind
 from mapping.denmark.numbers import short_number
 from mapping.inputs.model import Layers
 from mapping.methods.model import MethodText
@@ -31,7 +34,7 @@ _READINGS = (
 )
 
 
-def describe(project: Project, layers: Layers) -> MethodText:
+def describe(project: Project, layers: Layers, kinds: Collection[SourceKind]) -> MethodText:
     airport = project.aircraft
     spread = {row.track for row in layers.flights.itertuples() if len(layers.routes[row.route].tracks) > 1}
     parameters = [

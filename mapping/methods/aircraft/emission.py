@@ -1,6 +1,7 @@
 """The year's flights as the segments of their paths."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,34 +9,19 @@ from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.periods import MAP_HOURS
 from mapping.emission.aircraft.noise_curves import impedance
 from mapping.emission.aircraft.performance import Air
+from mapping.emission.aircraft.sources import FlightSources
 from mapping.inputs.aircraft.flight_paths import FlightPath, Route
+from mapping.inputs.findings import Findings
 from mapping.inputs.model import Layers
-from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.kernel.arrays import Floats, Records
 from mapping.methods.aircraft.exposure import year_weights
 from mapping.methods.aircraft.formulas import INSTALLATIONS
 from mapping.methods.aircraft.segments import SEGMENT, curve_records
+from mapping.methods.source_model import SourceModel
 from mapping.project import Project
 
 _LOWEST = 1.0
 """An aircraft on the runway sounds from this height, in metres."""
-
-
-@dataclass(frozen=True)
-class FlightSources:
-    segments: Records
-    """Of every route's sub-tracks, each with its share of the movements."""
-    curves: Records
-    route: Integers
-    """Of each row of the flights."""
-    weights: Floats
-    """[row, period]: the year average's energy for a unit of the route's exposure."""
-
-    def __len__(self) -> int:
-        return len(self.route)
-
-    @property
-    def routes(self) -> int:
-        return int(self.route.max()) + 1
 
 
 def _reverse_thrust(path: FlightPath) -> Floats:
@@ -101,3 +87,11 @@ def flight_sources(project: Project, layers: Layers) -> FlightSources:
     )
     joined = np.frombuffer(bytearray().join(one.tobytes() for one in segments), SEGMENT)
     return FlightSources(joined, np.concatenate(curves), flights["route"].to_numpy(np.intp), weights)
+
+
+class Doc29Flights(SourceModel):
+    def read(
+        self, layers: Layers, findings: Findings, peers: Sequence[SourceModel]
+    ) -> Callable[[], FlightSources]:
+        """The segments take seconds to cut, so that waits until they are needed."""
+        return partial(flight_sources, self.project, layers)

@@ -1,7 +1,8 @@
 """What the delivery's PDF says of the method, in Danish."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
+from mapping.acoustics.kinds import INDUSTRY, RAILWAYS, ROADS, SourceKind
 from mapping.denmark.numbers import short_number
 from mapping.inputs.model import Layers
 from mapping.methods.model import MethodText
@@ -34,7 +35,7 @@ def _shares(shares: tuple[float, ...]) -> str:
     return f"{low} %" if low == high else f"{low}–{high} % efter retning"
 
 
-def describe(project: Project, layers: Layers) -> MethodText:
+def describe(project: Project, layers: Layers, kinds: Collection[SourceKind]) -> MethodText:
     weather = project.weather
     reach = project.map.max_distance
     favourable = _by_period(map(_shares, weather.favourable))
@@ -48,31 +49,31 @@ def describe(project: Project, layers: Layers) -> MethodText:
         ["Lydveje", _SAMPLED],
     ]
     departures = []
-    if len(layers.industry) and not project.map.lateral_paths:
+    if INDUSTRY in kinds and not project.map.lateral_paths:
         departures.append("Lydvejene uden om bygninger og skærme er udeladt.")
-    return MethodText(_SUMMARY, parameters, departures, _CHECKED, _readings(project, layers))
+    return MethodText(_SUMMARY, parameters, departures, _CHECKED, _readings(layers, kinds))
 
 
-def _readings(project: Project, layers: Layers) -> list[str]:
+def _readings(layers: Layers, kinds: Collection[SourceKind]) -> list[str]:
     """Those that bear on this map."""
     found = [
         "Bygninger har flade, hårde tage og er regnet, som de er tegnet. En væg har absorptionskoefficienten "
         "0,2, hvor andet ikke er angivet.",
         "En kilde eller et beregningspunkt under middelplanet er sit eget spejlbillede.",
     ]
-    if len(layers.roads) and project.method.roads.casefold() == "cnossos":
+    if ROADS in kinds:
         found.append(
             "En vej er en linjekilde 0,05 m over en hård kørebane. En bro hæver kilden, men brodækket "
             "skærmer ikke."
         )
-    if len(layers.railways) and project.method.railways.casefold() == "cnossos":
+    if RAILWAYS in kinds:
         found.append(
             "Et spor er to linjekilder, 0,5 og 4 m over skinneoverkanten, som ligger på terrænet eller "
             "brodækket; dækket skærmer ikke. Retningsvirkningen følger lydvejens første, rette stykke. "
             "Refleksioner mellem togets side og en skærm langs sporet er regnet med tre spejlkilder, og er "
             "ikke afprøvet mod tal udefra."
         )
-    if len(layers.industry) and project.method.industry.casefold() == "cnossos":
+    if INDUSTRY in kinds:
         found.append(
             "For virksomheder går lydvejene uden om hver bygning for sig, også hvor bygninger rører "
             "hinanden, og kun fra punktkilder. Terrænet ved kilden er det, den står på, og hårdt på et tag. "

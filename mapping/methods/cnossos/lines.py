@@ -21,6 +21,7 @@ class _Scratch(NamedTuple):
     boundary: Boundary
     powers: Singles
     """A railway's, as `trains.aim` gives them; and last the day's own."""
+    is_railway: bool
 
 
 @inline
@@ -32,23 +33,18 @@ def _course(sweep: Sweep, elevation: float) -> weather.Course:
 
 
 @inline
-def _is_railway(sweep: Sweep) -> bool:
-    return bool(sweep.site.spectra.shape[1] == trains.NUMBERS)
-
-
-@inline
 def _attenuate(sweep: Sweep, scratch: _Scratch, row: int, _k: int) -> tuple[Lanes, Lanes, Lanes]:
     elevation = sweep.guide.gauge[0].low
     spectra = sweep.site.spectra
     section = sweep.section
-    table, boundary, powers = scratch
+    table, boundary, powers, is_railway = scratch
     end = section.end[0]
     borders = sweep.site.borders
-    g_source = np.float64(spectra[row, trains.SOURCE_G]) if _is_railway(sweep) else _ROAD_G
+    g_source = np.float64(spectra[row, trains.SOURCE_G]) if is_railway else _ROAD_G
     if not over_the_top(section.points, section.walls, end, borders, boundary, elevation, g_source):
         return single(0.0), single(0.0), single(0.0)
     day, evening, night = load(spectra, (row, 0)), load(spectra, (row, 8)), load(spectra, (row, 16))
-    if _is_railway(sweep):
+    if is_railway:
         trains.aim(powers, spectra, row, sweep.site.lines[row], section.points, end, borders, elevation)
         store(powers, (len(powers) - 1, 0), trains.day_power(spectra, row))
         first = trains.WITH_BODY
@@ -88,10 +84,24 @@ def _entry(sweep: Sweep, scratch: _Scratch, receivers: Records, stop: Records, f
 
 
 def sweep_lines(
-    sweep: Sweep, table: Singles, receivers: Records, stop: Records, first: int, last: int
+    sweep: Sweep,
+    table: Singles,
+    receivers: Records,
+    stop: Records,
+    first: int,
+    last: int,
+    *,
+    is_railway: bool,
 ) -> int:
     powers = aligned(7 * 8, np.float32).reshape(7, 8)
     powers[:] = 1
     return int(
-        _entry(sweep, _Scratch(table, new_boundary(sweep.section), powers), receivers, stop, first, last)
+        _entry(
+            sweep,
+            _Scratch(table, new_boundary(sweep.section), powers, is_railway),
+            receivers,
+            stop,
+            first,
+            last,
+        )
     )

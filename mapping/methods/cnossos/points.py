@@ -11,13 +11,7 @@ from mapping.kernel.arrays import Floats, Record, Records, Singles
 from mapping.kernel.jit import entry, inline, step
 from mapping.kernel.lanes import Lanes, exp, lane, load, single, store, total
 from mapping.methods.cnossos import formulas, weather
-from mapping.methods.cnossos.boundary import (
-    Boundary,
-    distance_of,
-    new_boundary,
-    over_the_top,
-    round_the_side,
-)
+from mapping.methods.cnossos.boundary import Boundary, distance_of, new_boundary, over_the_top, round_the_side
 from mapping.methods.year import Shares, Year
 from mapping.paths.beams import receiver_index, sampling
 from mapping.paths.beams.trace import Job, tracer

@@ -16,8 +16,6 @@ from mapping.methods.cnossos.formulas import (
 )
 from mapping.paths.sections.arcs import Point, rise, squared
 
-HALF_GAUGE = 0.7175
-"""From the middle of a standard track to a rail, in metres."""
 FURTHEST_BARRIER = 5.0
 """In its own heights. A train reflects nothing back to one that is further off."""
 LEAST_RHO = 0.2

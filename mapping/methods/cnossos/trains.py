@@ -10,9 +10,10 @@ from mapping.kernel.arrays import Floats, Record, Records, Singles
 from mapping.kernel.jit import inline, step
 from mapping.kernel.lanes import Lanes, exp, load, maximum, single, store, where
 from mapping.methods.cnossos import rail_formulas as rail
+from mapping.methods.railways import HALF_GAUGE
 
 _OTHER, _THIRDS, _SIDED, SOURCE_G, _IS_UPPER, NUMBERS = 0, 24, 96, 120, 121, 128
-"""The places within a row of `LineSources.spectra`, and its length. A road's has only the first part."""
+"""The places within a row of `LineSources.spectra`, and its length."""
 
 AIMED, WITH_BODY = 0, 3
 """The rows of a path's powers: three periods with their directivity, and with the train's reflections too."""
@@ -72,7 +73,7 @@ def _images(borders: Records, end: Record, line: Record, sine: float, receiver: 
         return single(0.0)
     screen = borders[np.uint64(end.wall)]
     head = end.source - line.height
-    top = maximum((end.at - end.wall_at) * sine - rail.HALF_GAUGE, _NEAREST_BARRIER), end.wall_top - head
+    top = maximum((end.at - end.wall_at) * sine - HALF_GAUGE, _NEAREST_BARRIER), end.wall_top - head
     if not screen.two_sided or top[0] > rail.FURTHEST_BARRIER * top[1] or top[1] <= line.height:
         return single(0.0)
     dx, dy = screen.x1 - screen.x0, screen.y1 - screen.y0

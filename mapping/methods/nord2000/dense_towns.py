@@ -6,8 +6,8 @@ import shapely
 from numpy.typing import NDArray
 
 from mapping.errors import Problem
-from mapping.files.text import name_key
 from mapping.inputs.findings import Findings
+from mapping.inputs.model import Layers
 from mapping.project import Project
 
 _TOWN = 100
@@ -20,14 +20,11 @@ _SPACING = 20.0
 _MOST_SAMPLES = 100_000
 
 
-def report_dense_towns(frames: dict[str, gpd.GeoDataFrame], project: Project, findings: Findings) -> None:
-    towns = frames["dense_towns"]
-    methods = dict(project.method)
-    if not any(name_key(name) == "nord2000" and len(frames[kind]) for kind, name in methods.items()):
-        findings.notice(towns, "nothing is calculated by Nord2000, so the dense towns are not used")
-    elif len(towns):
+def report_dense_towns(layers: Layers, project: Project, findings: Findings) -> None:
+    towns = layers.dense_towns
+    if len(towns):
         hectares = np.array(
-            [_open_grass(shape, frames, project.map.default_ground) for shape in towns.geometry]
+            [_open_grass(shape, layers, project.map.default_ground) for shape in towns.geometry]
         )
         findings.warn_each(
             towns.assign(hectares=hectares)[hectares >= _LEAST_HECTARES],
@@ -37,7 +34,7 @@ def report_dense_towns(frames: dict[str, gpd.GeoDataFrame], project: Project, fi
             ),
             f"Leave out parks and fields that are over {_OPEN:g} m from every building.",
         )
-    elif len(frames["buildings"]) >= _TOWN:
+    elif len(layers.buildings) >= _TOWN:
         message = (
             "there is no `dense_towns` layer, so Nord2000 calculates all four weather classes everywhere, "
             "which takes about 1.7 times as long"
@@ -46,15 +43,15 @@ def report_dense_towns(frames: dict[str, gpd.GeoDataFrame], project: Project, fi
         findings.notices.append(Problem(message, cure, str(project.path)))
 
 
-def _open_grass(shape: shapely.Geometry, frames: dict[str, gpd.GeoDataFrame], default_ground: float) -> float:
+def _open_grass(shape: shapely.Geometry, layers: Layers, default_ground: float) -> float:
     """In hectares."""
     west, south, east, north = shape.bounds
     step = max(_SPACING, np.sqrt((east - west) * (north - south) / _MOST_SAMPLES))
     x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
     inside = shapely.intersects_xy(shape, x, y)
     points = shapely.points(x[inside], y[inside])
-    is_open = _ground_at(points, frames["ground"], default_ground) >= _POROUS
-    is_open[frames["buildings"].sindex.query(points, "dwithin", distance=_OPEN)[0]] = False
+    is_open = _ground_at(points, layers.ground, default_ground) >= _POROUS
+    is_open[layers.buildings.sindex.query(points, "dwithin", distance=_OPEN)[0]] = False
     return float(is_open.sum() * step * step / 1e4)
 
 

@@ -1,5 +1,8 @@
 """What the delivery's PDF says of the method, in Danish."""
 
+from collections.abc import Collection
+
+from mapping.acoustics.kinds import RAILWAYS, ROADS, SourceKind
 from mapping.inputs.model import Layers
 from mapping.methods.model import MethodText
 from mapping.project import Project
@@ -46,7 +49,7 @@ _RAILWAYS = (
 )
 
 
-def describe(project: Project, layers: Layers) -> MethodText:
+def describe(project: Project, layers: Layers, kinds: Collection[SourceKind]) -> MethodText:
     reach = project.map.max_distance
     weather = "M8, M13, M18 og M24"
     if len(layers.dense_towns):
@@ -58,8 +61,8 @@ def describe(project: Project, layers: Layers) -> MethodText:
         ["Største afstand", f"{reach:g} m".replace(".", ",") if reach else "ingen fast grænse"],
         ["Lydveje", _SAMPLED],
     ]
-    readings = [*_READINGS, *[_ROADS] * (len(layers.roads) > 0)]
-    if len(layers.railways) and project.method.railways.casefold() == "nord2000":
+    readings = [*_READINGS, *[_ROADS] * (ROADS in kinds)]
+    if RAILWAYS in kinds:
         readings.append(_RAILWAYS)
     if len(layers.vegetation) or len(layers.scattering):
         readings.append("Lagene med beplantning og spredning er ikke brugt.")

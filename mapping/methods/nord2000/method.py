@@ -1,10 +1,15 @@
 """The method as the rest of the program sees it."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from mapping.methods.model import Lines, Method, Sections
+from mapping.acoustics.kinds import RAILWAYS, ROADS
+from mapping.methods.model import Method, SweepFormulas
 from mapping.methods.nord2000 import weather
 from mapping.methods.nord2000.description import describe
+from mapping.methods.nord2000.emission.railways import Nord2000Trains
+from mapping.methods.nord2000.emission.roads import Nord2000Roads
 from mapping.methods.nord2000.lines import new_tables, sweep_lines
 from mapping.methods.nord2000.walls import BEYOND
 from mapping.paths.sweep.sweep import Fineness
@@ -19,15 +24,25 @@ _FINENESS = {
 
 _LOWER_THIRDS = weather.class_table()[:, :, weather.ABSORPTION :: 4]
 
-NORD2000 = Method(
-    name="nord2000",
-    kinds=("roads", "railways"),
-    rules=1,
-    describe=describe,
+_ROADS = SweepFormulas(
+    source_model=Nord2000Roads,
+    options=lambda _: new_tables(),
     # A band loses at least half of what its middle does.
     air=tuple((500 * np.min(_LOWER_THIRDS, axis=(0, 1, 2))).tolist()),
     most_gain=16.0,
-    options=lambda _: new_tables(),
-    sections=Sections(0.2),
-    lines=Lines(sweep_lines, 0.06, _FINENESS, 0.01, BEYOND),
+    sweep=sweep_lines,
+    least_reflector=0.2,
+    fineness=_FINENESS,
+    curvature=0.06,
+    least_through=0.01,
+    headroom=BEYOND,
+)
+
+NORD2000 = Method(
+    name="nord2000",
+    title="Nord2000",
+    rules=1,
+    describe=describe,
+    kinds={ROADS: _ROADS, RAILWAYS: replace(_ROADS, source_model=Nord2000Trains)},
+    has_dense_towns=True,
 )

@@ -5,19 +5,7 @@ from math import atan2, degrees, sqrt
 from mapping.acoustics.decibels import DECIBELS
 from mapping.kernel.arrays import Floats, Record, Singles
 from mapping.kernel.jit import inline, step
-from mapping.kernel.lanes import (
-    WIDTH,
-    Lanes,
-    bits,
-    exp,
-    lane,
-    load,
-    log,
-    maximum,
-    single,
-    store,
-    where,
-)
+from mapping.kernel.lanes import WIDTH, Lanes, bits, exp, lane, load, log, maximum, single, store, where
 from mapping.methods.nordic import formulas
 from mapping.methods.nordic.scratch import PATHS, Scratch
 from mapping.methods.nordic.screening import screen_paths

@@ -21,11 +21,7 @@ from mapping.kernel.lanes import (
     whole,
 )
 from mapping.methods.nordic import formulas, screens
-from mapping.methods.nordic.scratch import (
-    CHOICES,
-    PATHS,
-    Scratch,
-)
+from mapping.methods.nordic.scratch import CHOICES, PATHS, Scratch
 from mapping.methods.nordic.screens import Screen
 from mapping.paths.beams import profile
 from mapping.paths.beams.edge_lists import untag

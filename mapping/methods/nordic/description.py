@@ -1,5 +1,8 @@
 """What the delivery's PDF says of the method, in Danish."""
 
+from collections.abc import Collection
+
+from mapping.acoustics.kinds import SourceKind
 from mapping.inputs.model import Layers
 from mapping.methods.model import MethodText
 from mapping.project import Project
@@ -17,7 +20,7 @@ _CHECKED = (
 )
 
 
-def describe(project: Project, layers: Layers) -> MethodText:
+def describe(project: Project, layers: Layers, kinds: Collection[SourceKind]) -> MethodText:
     parameters = [["Cmet", "C₀ = 1,54 dB (dag), 0,7 dB (aften) og 0 dB (nat)"]]
     return MethodText(_SUMMARY, parameters, _cmet(project.map), _CHECKED, _readings(layers))
 

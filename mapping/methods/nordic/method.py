@@ -3,10 +3,11 @@
 import numpy as np
 
 from mapping.acoustics.decibels import DECIBELS
+from mapping.acoustics.kinds import INDUSTRY
 from mapping.kernel.arrays import Floats, Record, Records
 from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import WIDTH, Lanes, exp, single
-from mapping.methods.model import Method
+from mapping.methods.model import BeamFormulas, Method
 from mapping.methods.nordic import formulas
 from mapping.methods.nordic.attenuation import attenuate
 from mapping.methods.nordic.description import describe
@@ -62,16 +63,16 @@ def add_year(batch: Batch, results: Results, shares: Shares, year: Year) -> None
     _add_year(batch, results, shares, year)
 
 
-NORDIC = Method(
-    name="nordic",
-    kinds=("industry",),
-    rules=2,
-    describe=describe,
-    rays=Rays(formulas.CURVATURE, formulas.NO_EFFECT),
+_PLANTS = BeamFormulas(
+    options=lambda project: np.array([float(project.map.cmet == "as-printed")]),
     air=formulas.AIR_DB_PER_KM,
     most_gain=4.0,  # hard ground gives up to 6 dB
     trace=trace,
     add_year=add_year,
+    rays=Rays(formulas.CURVATURE, formulas.NO_EFFECT),
     new_scratch=new_scratch,
-    options=lambda project: np.array([float(project.map.cmet == "as-printed")]),
+)
+
+NORDIC = Method(
+    name="nordic", title="the Nordic method", rules=2, describe=describe, kinds={INDUSTRY: _PLANTS}
 )

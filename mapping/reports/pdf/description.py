@@ -13,6 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, PageBreak, SimpleDocTemplate
 
 from mapping.acoustics.decibels import to_energy, to_level
+from mapping.acoustics.kinds import kind_of
 from mapping.acoustics.noise_classes import CLASSES, NoiseClass
 from mapping.acoustics.periods import DAYS_A_YEAR, MAP_HOURS
 from mapping.delivery.metadata import programs
@@ -25,7 +26,7 @@ from mapping.files.text import name_key
 from mapping.inputs.model import Layers
 from mapping.levels.model import Levels
 from mapping.noisemap.account import Account
-from mapping.noisemap.assemble import classes_cut_off
+from mapping.noisemap.assemble import LineEmissions, classes_cut_off
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.methods import foreign_methods
 from mapping.noisemap.model import NoiseMap
@@ -54,6 +55,7 @@ class Subject:
     project: Project
     authority: Authority
     layers: Layers
+    lines: LineEmissions
     inputs: DeliveryInputs
     screened: gpd.GeoDataFrame
     levels: list[Levels]
@@ -174,8 +176,8 @@ def _sources(subject: Subject) -> Story:
             "note",
         )
     yield from _screened(subject.screened)
-    yield from road_section(subject.project, subject.layers, subject.noise_map.roads)
-    yield from railway_section(subject.project, subject.layers, subject.noise_map.railways)
+    yield from road_section(subject.lines.roads, subject.layers, subject.noise_map.roads)
+    yield from railway_section(subject.lines.railways, subject.noise_map.railways)
     yield from aircraft_section(subject.layers)
     yield from _airports(subject.inputs)
 
@@ -276,7 +278,12 @@ def _calculation(subject: Subject) -> Story:
     described: dict[str, list[list[str]]] = {}
     for levels in subject.levels:
         if levels.method:
-            method = levels.method.describe(project, layers)
+            kinds = {
+                kind_of(code)
+                for code, name in subject.noise_map.methods.items()
+                if name == levels.method.name
+            }
+            method = levels.method.describe(project, layers, kinds)
             codes = list(levels.grids)
             own = dict.fromkeys(name for name, _ in method.parameters)
             parameters = method_text.parameters(project.map, layers, levels, subject.exact)

@@ -10,6 +10,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
+from mapping.acoustics.kinds import INDUSTRY, kind_of
 from mapping.acoustics.noise_classes import NoiseClass, hex_colour
 from mapping.denmark.municipalities import MUNICIPALITIES
 from mapping.denmark.numbers import number
@@ -47,7 +48,7 @@ class MapFigure(Flowable):
         self._map = noise_map
         self._kind = kind
         self._sheets = sheets
-        self._plants = plants if kind.letter == "G" else []
+        self._plants = plants if kind_of(kind.code) is INDUSTRY else []
         self._scale, self._number = view.scale, view.number
         self._per_metre = 1000 * mm / view.scale
         self._corner = np.array(view.box[:2])

@@ -8,14 +8,9 @@ import pandas as pd
 from reportlab.platypus import Flowable
 
 from mapping.acoustics.periods import MAP_HOURS
-from mapping.denmark.numbers import number, short_number
-from mapping.emission.rolling_stock import generic, is_nord2000, rolling_stock
-from mapping.inputs.model import Layers
+from mapping.denmark.numbers import number, span
 from mapping.inputs.railways.tracks import WIDTH
-from mapping.inputs.railways.trains import passages
-from mapping.methods.cnossos.emission.rail_formulas import SHORTEST_IDLING, WIDEST_CURVE
-from mapping.methods.nord2000.emission.rail_formulas import at_each_height
-from mapping.project import Project
+from mapping.methods.railways import RailEmission
 from mapping.reports.pdf.line_text import assumption_table, extent_text
 from mapping.reports.pdf.typography import table, text
 
@@ -36,24 +31,20 @@ _ASSUMPTIONS = {
 }
 
 
-def railway_section(project: Project, layers: Layers, railways: gpd.GeoDataFrame) -> Iterator[Flowable]:
+def railway_section(emission: RailEmission | None, railways: gpd.GeoDataFrame) -> Iterator[Flowable]:
     """`railways` are the noise map's."""
-    if railways.empty:
+    if emission is None:
         return
-    rows = passages(layers.railways, layers.trains)
+    rows = emission.passages
     yield text("Beregnede jernbaner", "subheading")
     yield extent_text(railways, "spor", "større jernbane")
-    yield from _traffic(rows, railways, "metres" if is_nord2000(project) else "trains")
+    yield from _traffic(rows, railways, emission.model.unit)
     yield text("Støjudsendelse fra togene", "subheading")
-    found = _nord2000(project, layers, rows) if is_nord2000(project) else _cnossos(project, layers, rows)
+    found = emission.model.parameters(emission.railways, rows)
     if rows["adjust_db"].any():
-        found.append(["Egne korrektioner", f"{_span(rows['adjust_db'][rows['adjust_db'] != 0])} dB"])
+        found.append(["Egne korrektioner", f"{span(rows['adjust_db'][rows['adjust_db'] != 0])} dB"])
     yield table(["Parameter", "Værdi"], found, [1, 2.5], 2)
-    yield from assumption_table(layers.assumed_of_tracks, _ASSUMPTIONS, "Sporet")
-
-
-def _span(values: pd.Series) -> str:
-    return " til ".join(dict.fromkeys(short_number(round(one, 1)) for one in (values.min(), values.max())))
+    yield from assumption_table(emission.assumed, _ASSUMPTIONS, "Sporet")
 
 
 def _traffic(rows: pd.DataFrame, railways: gpd.GeoDataFrame, unit: str) -> Iterator[Flowable]:
@@ -69,62 +60,10 @@ def _traffic(rows: pd.DataFrame, railways: gpd.GeoDataFrame, unit: str) -> Itera
     found = []
     for (track, kind), amounts in sums.iloc[order[:_LISTED]].iterrows():
         own = groups.get_group((track, kind))
-        figures = number(own["track_length"].iloc[0] / 1000, 2), _span(own["speed"])
+        figures = number(own["track_length"].iloc[0] / 1000, 2), span(own["speed"])
         found.append([track, kind, *figures, *(number(one, decimals) for one in amounts)])
     header = ["Spor", "Togtype", "Længde, km", "Fart, km/t", "Dag", "Aften", "Nat"]
     yield table(header, found, [2.4, 3, 1.5, 1.6, 1.1, 1.1, 1.1], 2)
     more = f"De første {_LISTED} af {number(len(sums))} rækker. " if len(sums) > _LISTED else ""
     what = "antal tog" if unit == "trains" else "meter tog"
     yield text(f"{more}Trafikken er {what} i hver periode af et årsdøgn.", "note")
-
-
-def _nord2000(project: Project, layers: Layers, rows: pd.DataFrame) -> list[list[str]]:
-    files = ", ".join(source.path.name for source in project.layers.train_emission)
-    found = [["Kildedata", f"Myndighedens egen tabel ({files}), som programmet ikke kan kontrollere"]]
-    heights = at_each_height(layers.train_emission).groupby("type")["height"].unique()
-    for name in rows["type"].unique()[:_LISTED]:
-        listed = "; ".join(map(short_number, sorted(heights[name])))
-        found.append([f"Tog: {name}", f"kildehøjder {listed} m over skinneoverkant"])
-    return found
-
-
-def _cnossos(project: Project, layers: Layers, rows: pd.DataFrame) -> list[list[str]]:
-    stock = rolling_stock(project)
-    railways = layers.railways
-    types = rows["type"].unique()[:_LISTED]
-    km = railways.length / 1000
-
-    def lengths(column: str) -> str:
-        return "; ".join(
-            f"{key}: {number(one, 2)} km" for key, one in km.groupby(railways[column]).sum().items() if key
-        )
-
-    found = [
-        ["Kildedata", "CNOSSOS-EU, tillæg G som ændret ved direktiv (EU) 2021/1226"],
-        ["Sportyper", lengths("track_type")],
-        ["Skinneruhed", lengths("roughness")],
-        ["Broer med egen støj", lengths("bridge") or "ingen"],
-        ["Skinnestød", f"{number(km[railways['joints'] > 0].sum(), 2)} km"],
-        [f"Kurver op til {WIDEST_CURVE:g} m radius", f"{number(km[railways['curve'] > 0].sum(), 2)} km"],
-    ]
-    if len(idling := rows[rows["idle_minutes"] > SHORTEST_IDLING]):
-        found.append(
-            [
-                "Tomgang",
-                f"{_span(idling['idle_minutes'])} minutter pr. tog på {idling['track'].nunique()} spor",
-            ]
-        )
-    for name in types:
-        made = ", ".join(f"{short_number(count)} × {one}" for one, count in stock.trains[name].items())
-        if any(one in generic().vehicles for one in stock.trains[name]):
-            made += ". Generiske køretøjer af tillæggets tabeller, ikke data for et dansk tog"
-        found.append([f"Tog: {name}", made])
-    for name in list(dict.fromkeys(one for train in types for one in stock.trains[train]))[:_LISTED]:
-        one = stock.vehicles[name]
-        words = (
-            f"{one.axles} aksler, bremse {one.brake}, hjul {one.wheel}, kontaktfilter {one.contact_filter}"
-        )
-        found.append([f"Køretøj: {name}", f"{words}, trækkraft {one.traction or 'ingen'}"])
-    if own := [key for _, spectra in project.railways.tables for key in spectra]:
-        found.append(["Egne spektre", ", ".join(own[:_LISTED])])
-    return found

@@ -9,17 +9,16 @@ from reportlab.platypus import Flowable
 
 from mapping.acoustics.periods import PERIOD_HOURS
 from mapping.denmark.numbers import number, short_number
-from mapping.emission.road_surfaces import is_nord2000, own_surfaces
 from mapping.inputs.model import Layers, period_columns
-from mapping.project import Project
-from mapping.project.traffic import CATEGORIES, Surface
+from mapping.methods.roads import RoadEmission
+from mapping.methods.source_model import Parameters
+from mapping.project.traffic import CATEGORIES, DANISH_CATEGORIES
 from mapping.reports.pdf.line_text import assumption_table, extent_text
 from mapping.reports.pdf.typography import table, text
 
 _LISTED = 40
 _BANDS = (0, 500, 4000, 8000, 16_000, np.inf)
 """Vehicles a day, as in the order's table B5.2."""
-_CATEGORIES = ("Lette", "Toakslede tunge", "Flerakslede tunge", "Knallerter", "Motorcykler")
 _ASSUMPTIONS = {
     "assumed_traffic": "Trafikken er antaget, ikke talt",
     "split": "Årsdøgntrafikken er fordelt på dag, aften og nat med faste andele",
@@ -31,6 +30,7 @@ _ASSUMPTIONS = {
     "two_wheels_light": "Knallerter og motorcykler er regnet som lette køretøjer",
     "one_speed": "Alle køretøjer har samme hastighed",
     "surface": "Referencebelægningen, tæt asfalt, er anvendt",
+    "nearest_surface": "Belægningen er angivet for en anden metode, og den nærmeste er anvendt",
     "speed_range": "Belægningen er anvendt uden for sit hastighedsområde",
     "width": "Vejen er regnet 7 m bred",
     "centre": "Al trafik kører på den tegnede linje",
@@ -43,9 +43,11 @@ _ASSUMPTIONS = {
 }
 
 
-def road_section(project: Project, layers: Layers, roads: gpd.GeoDataFrame) -> Iterator[Flowable]:
+def road_section(
+    emission: RoadEmission | None, layers: Layers, roads: gpd.GeoDataFrame
+) -> Iterator[Flowable]:
     """`roads` are the noise map's."""
-    if roads.empty:
+    if emission is None:
         return
     yield text("Beregnede veje", "subheading")
     yield extent_text(roads, "vej", "større vej")
@@ -58,8 +60,8 @@ def road_section(project: Project, layers: Layers, roads: gpd.GeoDataFrame) -> I
     yield from _by_category(layers.roads)
     yield from _busiest(roads, figures)
     yield text("Støjudsendelse fra vejene", "subheading")
-    yield table(["Parameter", "Værdi"], _emission(project, layers), [1, 3.5], 2)
-    yield from assumption_table(layers.assumed, _ASSUMPTIONS, "Vejen")
+    yield table(["Parameter", "Værdi"], _parameters(emission, layers), [1, 3.5], 2)
+    yield from assumption_table(emission.assumed, _ASSUMPTIONS, "Vejen")
 
 
 def _band(band: pd.Interval) -> str:
@@ -90,7 +92,7 @@ def _means(roads: gpd.GeoDataFrame) -> list[str]:
 def _by_category(roads: gpd.GeoDataFrame) -> Iterator[Flowable]:
     rows = []
     km = roads.length.to_numpy()[:, None] / 1000
-    for category, name in zip(CATEGORIES, _CATEGORIES, strict=True):
+    for category, name in zip(CATEGORIES, DANISH_CATEGORIES, strict=True):
         driven = roads[period_columns(category)].to_numpy() * PERIOD_HOURS * km
         if driven.any():
             sums = driven.sum(axis=0)
@@ -117,49 +119,18 @@ def _busiest(roads: gpd.GeoDataFrame, figures: list[str]) -> Iterator[Flowable]:
     yield text(f"{more}Tallene er middelværdier over vejens længde.", "note")
 
 
-def _emission(project: Project, layers: Layers) -> list[list[str]]:
-    traffic = project.traffic
-    roads = layers.roads
-    surfaces = roads.length.groupby(roads["surface"]).sum().sort_values(ascending=False)
-    kinds = list(layers.junctions.get("kind", ()))
-    rows = [
-        ["Kildedata", "CNOSSOS-EU, tillæg F som ændret ved direktiv (EU) 2021/1226"],
-        [
-            "Belægninger",
-            "; ".join(f"{key}: {number(metres / 1000, 1)} km" for key, metres in surfaces.items()),
-        ],
-        [
-            "Temperatur",
-            " / ".join(map(short_number, project.weather.emission_temperature)) + " °C for dag, aften og nat",
-        ],
-        ["Kryds", f"signalanlæg: {kinds.count('lights')}; rundkørsler: {kinds.count('roundabout')}"],
-        [
-            "Pigdæk",
-            f"{short_number(100 * traffic.studded_share)} % i {short_number(traffic.studded_months)} måneder"
-            if traffic.studded_share
-            else "ingen",
-        ],
-    ]
-    if is_nord2000(project):
-        source = "Nord2000, SP Rapport 2006:12, med de danske værdier i tabel A.1"
-        rows = [["Kildedata", source], rows[1], ["Temperatur", "vejrklassernes"]]
-    if "split" in layers.assumed:
+def _parameters(emission: RoadEmission, layers: Layers) -> Parameters:
+    model = emission.model
+    traffic = model.project.traffic
+    surfaces = emission.roads.length.groupby(emission.roads["surface"]).sum().sort_values(ascending=False)
+    lengths = "; ".join(f"{key}: {number(metres / 1000, 1)} km" for key, metres in surfaces.items())
+    rows = [["Kildedata", model.origin], ["Belægninger", lengths], *model.parameters(layers)]
+    if "split" in emission.assumed:
         shares = " / ".join(short_number(100 * one) for one in (traffic.day, traffic.evening, traffic.night))
         rows.append(
             ["Døgnfordeling", f"{shares} % af ÅDT på dag, aften og nat, hvor timetrafik ikke er oplyst"]
         )
-    own = own_surfaces(project)
-    for key in surfaces.index.intersection(list(own)):
-        rows.append([f"Egen belægning: {key}", _own_surface(own[key], is_nord2000(project))])
-    return rows
-
-
-def _own_surface(surface: Surface, for_nord2000: bool) -> str:
-    if for_nord2000:
-        light, heavy, k = map(short_number, (surface.light_db, surface.heavy_db, surface.k))
-        return f"Lette: {light} dB. Tunge: {heavy} dB. K = {k} dB/°C"
-    effects = zip(_CATEGORIES, (getattr(surface, one) for one in CATEGORIES[:3]), strict=False)
-    return ". ".join(
-        f"{name}: α = {' '.join(map(short_number, one.alpha))}, β = {short_number(one.beta)}"
-        for name, one in effects
-    )
+    own = model.surfaces.own
+    return rows + [
+        [f"Egen belægning: {key}", model.surface_text(own[key])] for key in surfaces.index if key in own
+    ]

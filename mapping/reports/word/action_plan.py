@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mapping.acoustics.kinds import RAILWAYS, ROADS
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.acoustics.periods import MAP_HOURS
 from mapping.denmark.municipalities import named
 from mapping.denmark.numbers import number
 from mapping.noisemap.assumed import assumed_traffic
 from mapping.noisemap.methods import foreign_methods
-from mapping.noisemap.model import RAILWAY_LETTERS, ROAD_LETTERS, SLOWER, SLOWEST, NoiseMap
+from mapping.noisemap.model import SLOWER, SLOWEST, NoiseMap
 from mapping.planning.effects import affected_people
 from mapping.planning.flights import FlightGroup
 from mapping.planning.people import delivered
@@ -259,8 +260,10 @@ def _gains(word: Word, basis: Basis) -> None:
             word.table(f"Gevinst pr. kilde: {title}", ["Kilde", "Virksomhed", *figures], sources, 2)
     if len(roads := basis.noise_map.roads):
         surface = f"belægningen {roads['quiet_surface'].iloc[0]}"
-        _stretch_gains(word, basis, ROAD_LETTERS, "veje", ("Belægning", surface))
-    _stretch_gains(word, basis, RAILWAY_LETTERS, "jernbaner", ("Slibning", "meget glatte skinner (klasse E)"))
+        _stretch_gains(word, basis, ROADS.letters, "veje", ("Belægning", surface))
+    _stretch_gains(
+        word, basis, RAILWAYS.letters, "jernbaner", ("Slibning", "meget glatte skinner (klasse E)")
+    )
     _flight_gains(word, basis)
     word.own_part(
         "Den forventede virkning af foranstaltningerne i punkt 8. Den findes ved at kortlægge dem og "

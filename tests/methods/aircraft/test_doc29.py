@@ -15,17 +15,7 @@ from mapping.methods.aircraft.emission import flight_sources
 from mapping.project import load_project
 from mapping.verification.aircraft import write_airport
 from tests.methods.aircraft import plain
-from tests.support.airports import (
-    FLIGHTS,
-    IN,
-    JET,
-    OUT,
-    PROP,
-    airport,
-    edited_tables,
-    heard,
-    turn,
-)
+from tests.support.airports import FLIGHTS, IN, JET, OUT, PROP, airport, edited_tables, heard, turn
 from tests.support.commands import run
 from tests.support.files import X, Y
 from tests.support.reference import reference

@@ -6,17 +6,14 @@ import shapely
 from shapely import box
 
 from mapping.acoustics.decibels import to_level
-from mapping.levels.beams.receivers import calculate_receivers
-from mapping.levels.kinds import INDUSTRY
-from mapping.levels.map.calculated import calculate_levels
-from mapping.levels.model import Calculation
 from tests.methods.cnossos import plain
+from tests.support.engines import at_receivers, engine_of, map_of
 from tests.support.line_scenes import at_node, cnossos_project
 from tests.support.scenes import district, extent, feature, line, random_town, scene
 
 
 def hear(layers, **settings):
-    return calculate_receivers(cnossos_project(**settings), layers, explain=True)
+    return at_receivers(engine_of(cnossos_project(**settings), layers), explain=True)
 
 
 def sides(layers):
@@ -85,7 +82,7 @@ def test_the_day_counts_the_hours_run_and_the_directivity():
 def test_a_map_has_the_4_m_classes_and_the_levels_of_the_points():
     nodes = [(30, 30), (60, 90), (90, 60)]
     layers = scene(**district(1, plots=4, sources=80), receivers=[feature(xy, height=4.0) for xy in nodes])
-    result = calculate_levels(INDUSTRY, cnossos_project(extent=extent(30, 30, 90, 90)), layers, Calculation())
+    result = map_of(engine_of(cnossos_project(extent=extent(30, 30, 90, 90)), layers))
     assert list(result.grids) == ["G2", "G4"]
     for xy, point in zip(nodes, hear(layers), strict=True):
         mapped = [at_node(grid, *xy) for grid in result.grids.values()]

@@ -8,14 +8,12 @@ import mapping
 from mapping.acoustics.decibels import level_sum, to_level
 from mapping.emission.rolling_stock import generic
 from mapping.inputs import load_layers
-from mapping.levels.kinds import RAILWAYS
-from mapping.levels.map.calculated import calculate_levels
-from mapping.levels.model import Calculation
 from mapping.methods.cnossos.emission.rail_formulas import TrackMake, vehicle_power
 from mapping.methods.cnossos.emission.rail_tables import tables_in_force
 from mapping.paths.model import TERMS
 from mapping.project import load_project
 from tests.methods.cnossos import plain, plain_rail
+from tests.support.engines import first_map
 from tests.support.files import X, Y, at, frame, write_raster
 from tests.support.railways import CNOSSOS, LINE, railway
 
@@ -46,8 +44,7 @@ def summed(path, xy, ground, speed=120, bridge="", **how):
 
 
 def mapped(path, *places):
-    project = load_project(path)
-    grid = calculate_levels(RAILWAYS, project, load_layers(project), Calculation()).grids["D4"]
+    grid = first_map(path).grids["D4"]
     return [grid.values[round((grid.north - Y - y) / 30), round((X + x - grid.west) / 30)] for x, y in places]
 
 

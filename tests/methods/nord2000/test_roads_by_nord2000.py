@@ -14,17 +14,15 @@ from shapely import box
 import mapping
 from mapping.acoustics.bands import THIRD_A_WEIGHTS
 from mapping.acoustics.decibels import level_sum, to_energy, to_level
+from mapping.acoustics.kinds import ROADS
 from mapping.inputs import load_layers
-from mapping.levels.kinds import ROADS
-from mapping.levels.map.calculated import calculate_levels
-from mapping.levels.model import Calculation
-from mapping.levels.sweep.receivers import calculate_line_receivers
 from mapping.methods.nord2000.emission import road_formulas as emission
 from mapping.methods.nord2000.single_path import directivity
 from mapping.project import load_project
 from tests.methods.nord2000 import plain, plain_scene
 from tests.methods.nord2000.test_paths import CASES
 from tests.support.commands import run
+from tests.support.engines import at_receivers, engine_of, first_map, opened
 from tests.support.line_scenes import at_node
 from tests.support.scenes import EAST, NORTH, district, extent, feature, line, saved, scene, terrain_from
 
@@ -57,8 +55,7 @@ def lden(file):
 
 
 def mapped(file, exact=False):
-    project = load_project(file)
-    return calculate_levels(ROADS, project, load_layers(project), Calculation(exact))
+    return first_map(file, exact=exact)
 
 
 @pytest.mark.parametrize("year", CASES["years"], ids=lambda year: year["id"])
@@ -104,7 +101,7 @@ def spot_level(points, sigmas, hr, walls=lambda _: 1, along=0.0):
 def heard_on(file, terrain=None, **options):
     project = load_project(file)
     layers = replace(load_layers(project), terrain=terrain)
-    return layers, calculate_line_receivers(project, layers, ROADS, **options)
+    return layers, at_receivers(engine_of(project, layers, ROADS), **options)
 
 
 @pytest.mark.parametrize("hills", [False, True])
@@ -272,7 +269,7 @@ def test_a_surface_of_ones_own_and_a_slope(project):
 
 
 def notices(file):
-    return {one.message: one.warning for one in load_layers(load_project(file)).notices}
+    return {one.message: one.warning for one in opened(file).notices()}
 
 
 def test_check_tells_of_dense_towns(project):

@@ -10,6 +10,7 @@ import numpy as np
 
 from mapping.acoustics.bands import NOMINAL_THIRDS
 from mapping.acoustics.decibels import to_energy
+from mapping.inputs.railways.tracks import WIDEST_CURVE
 from mapping.kernel.arrays import Floats
 from mapping.methods.cnossos.emission.rail_tables import RailTables, Spectra
 from mapping.project.railways import RailVehicle
@@ -19,8 +20,8 @@ HEIGHTS = 0.5, 4.0
 LOWEST_SPEED, LOWEST_TRAM_SPEED = 50.0, 30.0
 """Under it, roughness is read at this speed, and joints add nothing."""
 AERODYNAMIC_FROM = 200.0
-WIDEST_CURVE, SHORTEST_CURVE = 500.0, 50.0
-"""Trains squeal in no wider and no shorter one, in metres."""
+SHORTEST_CURVE = 50.0
+"""Trains squeal in no shorter one, in metres."""
 SHORTEST_IDLING = 30.0
 """Minutes. It counts only when it lasts longer."""
 

@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from mapping.project.traffic import Surface
 
-JUNCTIONS = ("lights", "roundabout")
-
 
 @dataclass(frozen=True)
 class Vehicle:

@@ -4,11 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mapping.acoustics.decibels import to_energy, to_level
-from mapping.api.verify import compare_emission
 from mapping.methods.cnossos.emission.rail_formulas import TrackMake, squeal, vehicle_power
 from mapping.methods.cnossos.emission.rail_tables import tables_in_force
 from mapping.methods.cnossos.rail_formulas import BY_THIRD, horizontal, vertical
 from mapping.project.railways import RailVehicle
+from mapping.verification.cnossos import compare_emission
 
 UNIT = RailVehicle(axles=4, brake="n", traction="electric_multiple_unit")
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from mapping.acoustics.bands import OCTAVE_A_WEIGHTS
 from mapping.acoustics.decibels import level_sum
-from mapping.api.verify import compare_emission
 from mapping.methods.cnossos.emission.road_formulas import gradient_correction, line_power, vehicle_power
 from mapping.methods.cnossos.emission.road_tables import tables_in_force
 from mapping.project.traffic import CATEGORIES, SurfaceEffect
+from mapping.verification.cnossos import compare_emission
 from tests.support.reference import reference
 
 

@@ -30,7 +30,7 @@ def no_source_data(project: Project) -> Problem:
 
 
 def finish_train_emission(rows: gpd.GeoDataFrame, findings: Findings) -> gpd.GeoDataFrame:
-    """As `Layers.train_emission`."""
+    """With one spelling of each type, and nominal bands."""
     if len(rows) > MAX_ROWS:
         findings.fault(rows, f"there are over {MAX_ROWS:,} rows", "Keep the types that run here.")
         rows = rows.assign(**{FAULTY: True})
