@@ -6,10 +6,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from mapping.denmark.crs import DENMARK_IN_METRES, in_box
 from mapping.errors import Problem
 from mapping.inputs.aircraft.flight_tracks import runway_ends
 from mapping.inputs.findings import FILE, Findings
-from mapping.inputs.reading.coordinates import DENMARK, within
 from mapping.inputs.schema import SCHEMAS
 
 MAX_DISTANCE = 100_000
@@ -28,7 +28,7 @@ def without_strays(frames: Mapping[str, gpd.GeoDataFrame], findings: Findings) -
         return dict(frames)
     local = [box for name, box in bounds.items() if not SCHEMAS[name].national]
     centre = _centre(local or list(bounds.values()))
-    if not within(centre[0], centre[1], DENMARK):
+    if not in_box(centre[0], centre[1], DENMARK_IN_METRES):
         message = f"the layers lie round x {centre[0]:.0f}, y {centre[1]:.0f}, which is outside Denmark"
         findings.notices.append(Problem(message, "Check their CRS.", warning=True))
     kept = dict(frames)
@@ -58,7 +58,7 @@ def _centre(bounds: list[np.ndarray]) -> np.ndarray:
     """The middle of the square where most is: each layer has one vote, and Denmark wins over elsewhere."""
     points = np.concatenate([(box[:, :2] + box[:, 2:]) / 2 for box in bounds])
     weights = np.concatenate([np.full(len(box), (1 + 1e-3 * np.log(len(box))) / len(box)) for box in bounds])
-    weights *= np.where(within(points[:, 0], points[:, 1], DENMARK), 100, 1)
+    weights *= np.where(in_box(points[:, 0], points[:, 1], DENMARK_IN_METRES), 100, 1)
     cells = np.floor(points / _VOTING_CELL).astype(np.int64)
     _, square = np.unique(cells[:, 0] * 2**24 + cells[:, 1], return_inverse=True)
     return np.median(points[square == np.bincount(square, weights).argmax()], axis=0)

@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from mapping.denmark.crs import VIEW_OF_DENMARK
 from mapping.kernel.arrays import Box
 from mapping.noisemap.model import NoiseMap
 from mapping.planning.shares import plants_of
@@ -89,8 +90,7 @@ def view_of(noise_map: NoiseMap, letter: str) -> Box:
         boxes = [
             frame.total_bounds for frame in (noise_map.buildings, noise_map.municipalities) if len(frame)
         ]
-    denmark = (440_000, 6_040_000, 900_000, 6_410_000)
-    corners = np.reshape(boxes or [denmark], (-1, 2))
+    corners = np.reshape(boxes or [VIEW_OF_DENMARK], (-1, 2))
     low, high = corners.min(axis=0), corners.max(axis=0)
     half = np.maximum(1.08 * (high - low), _SMALLEST) / 2
     (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half

@@ -12,17 +12,13 @@ import pyproj.transformer
 import shapely
 from numpy.typing import NDArray
 
-from mapping.denmark.crs import CRS
+from mapping.denmark.crs import CRS, DENMARK_IN_ANY_UTM_ZONE, DENMARK_IN_DEGREES, GRS80_RADIUS, in_box
 from mapping.errors import InputError, Problem
 from mapping.files.text import quoted
 from mapping.inputs.findings import Findings
 from mapping.project.layers import FileSource
 
-DENMARK = (400_000, 6_020_000, 920_000, 6_430_000)
 _ALLOWED_SHIFT = 1
-_GRS80_RADIUS = 6_378_137
-_DENMARK_IN_DEGREES = (7.0, 54.0, 16.0, 58.5)
-_DENMARK_IN_ANY_UTM_ZONE = (0, 6_000_000, 1_000_000, 6_500_000)
 
 
 @lru_cache(maxsize=64)
@@ -83,7 +79,7 @@ def _rough_shift(crs: pyproj.CRS, x: float, y: float) -> tuple[str, str] | None:
     with suppress(pyproj.exceptions.ProjError):  # A transformer with one operation is that operation.
         used = used.get_last_used_operation()
     # MapInfo and older files name only the ellipsoid of EUREF89, which needs no shift.
-    is_modern = crs.ellipsoid is not None and crs.ellipsoid.semi_major_metre == _GRS80_RADIUS
+    is_modern = crs.ellipsoid is not None and crs.ellipsoid.semi_major_metre == GRS80_RADIUS
     if used.accuracy <= _ALLOWED_SHIFT and (is_modern or "ballpark" not in used.description.lower()):
         return None
     with warnings.catch_warnings():
@@ -106,23 +102,19 @@ def _rough_shift(crs: pyproj.CRS, x: float, y: float) -> tuple[str, str] | None:
     return message, cure
 
 
-def within(x: Any, y: Any, box: tuple[float, float, float, float]) -> NDArray[np.bool_]:
-    return (box[0] <= x) & (x <= box[2]) & (box[1] <= y) & (y <= box[3])
-
-
 def reprojected(
     geometry: NDArray[Any], crs: pyproj.CRS, rows: pd.DataFrame, findings: Findings
 ) -> NDArray[Any]:
     """In EPSG:25832, Z kept; None where the coordinates cannot be in `crs`."""
     x, y = shapely.bounds(geometry)[:, :2].T
     if crs.is_geographic:
-        swapped = within(y, x, _DENMARK_IN_DEGREES)
+        swapped = in_box(y, x, DENMARK_IN_DEGREES)
         mislabelled = (np.abs(x) > 360) | (np.abs(y) > 90)
         message = f"the coordinates are metres, but the CRS, {crs.name}, is in degrees"
         likely = "EPSG:25832"
     else:
-        swapped = within(y, x, _DENMARK_IN_ANY_UTM_ZONE)
-        mislabelled = within(x, y, _DENMARK_IN_DEGREES) | within(y, x, _DENMARK_IN_DEGREES)
+        swapped = in_box(y, x, DENMARK_IN_ANY_UTM_ZONE)
+        mislabelled = in_box(x, y, DENMARK_IN_DEGREES) | in_box(y, x, DENMARK_IN_DEGREES)
         if mislabelled.sum() < (np.hypot(x, y) < 1e5).sum():  # A test scene round the origin.
             mislabelled[:] = False
         message = f"the coordinates are degrees, but the CRS, {crs.name}, is in metres"

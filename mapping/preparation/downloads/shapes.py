@@ -11,8 +11,8 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from mapping.denmark.crs import CRS, is_utm32, name_of
-from mapping.inputs.reading.coordinates import to_map, within
+from mapping.denmark.crs import CRS, DENMARK_IN_DEGREES, DENMARK_IN_METRES, in_box, is_utm32, name_of
+from mapping.inputs.reading.coordinates import to_map
 from mapping.inputs.reading.geometry import parts_of
 from mapping.preparation.downloads.columns import numbers, texts
 from mapping.preparation.report import Report
@@ -36,8 +36,6 @@ AXES = (
     ("laengdegrad", "breddegrad"),
 )
 _IN_DEGREES = (-180, -90, 180, 90)
-_DANISH_DEGREES = (7, 54, 16, 58.5)
-_DANISH_METRES = (400_000, 6_020_000, 920_000, 6_430_000)
 _SIMPLE_WKT = re.compile(
     r"(?:SRID=\d+;)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.S
 )
@@ -68,13 +66,13 @@ def on_the_map(shapes: Shapes, stated: str | None, file: str, report: Report) ->
     if not len(corners):
         return shapes
     x, y = np.median(corners, axis=0)
-    if within(y, x, _DANISH_DEGREES) or within(y, x, _DANISH_METRES):
+    if in_box(y, x, DENMARK_IN_DEGREES) or in_box(y, x, DENMARK_IN_METRES):
         report.assume("x and y seem to be swapped, and are read the other way round", file=file)
         shapes, x, y = _moved(shapes, lambda x, y: (y, x)), y, x
     crs = pyproj.CRS.from_user_input(stated) if stated and name_of(stated) else None
-    in_degrees = bool(within(x, y, _IN_DEGREES))
+    in_degrees = bool(in_box(x, y, _IN_DEGREES))
     if crs is None or crs.is_geographic != in_degrees or crs.name.lower().startswith("undefined"):
-        if not in_degrees and not within(x, y, _DANISH_METRES):
+        if not in_degrees and not in_box(x, y, DENMARK_IN_METRES):
             cure = "Save it again from QGIS, with its CRS."
             report.skip("it states no CRS, and its coordinates are not Danish ones", cure, file, warning=True)
             return np.full(len(shapes), None)

@@ -14,12 +14,11 @@ from rasterio.features import geometry_mask
 from rasterio.transform import from_origin
 from rasterio.warp import transform_bounds
 
-from mapping.denmark.crs import CRS, is_utm32
+from mapping.denmark.crs import CRS, DENMARK_IN_METRES, in_box, is_utm32
 from mapping.errors import InputError
 from mapping.files.gdal_paths import unmarked_path
 from mapping.inputs.findings import FEATURE, FILE, Findings
 from mapping.inputs.model import Terrain
-from mapping.inputs.reading.coordinates import DENMARK, within
 from mapping.inputs.terrain.raster import read_terrain
 from mapping.inputs.terrain.surface_model import report_roofs
 from mapping.kernel.arrays import Box
@@ -107,7 +106,7 @@ def _tile(path: Path, label: str, report: Report) -> _Tile | None:
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, ValueError):
         report.skip("the raster cannot be read", "Download it again.", label, warning=True)
         return None
-    if is_picture or not (crs or within(box[0], box[1], DENMARK)):
+    if is_picture or not (crs or in_box(box[0], box[1], DENMARK_IN_METRES)):
         report.skip("it is a picture, or has no place on the map", file=label)
         return None
     return _Tile(path, label, box, CRS if crs is None or is_utm32(crs) else None)
