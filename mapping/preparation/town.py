@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from mapping.denmark.square_grid import cell_at
 from mapping.kernel.arrays import Box
 from mapping.preparation.downloads.reading import Downloads, SourceFile
 from mapping.preparation.downloads.shapes import layer, together
@@ -201,8 +202,8 @@ def _if_under_the_sources(
         [[], *(layers[name].geometry for name in ("buildings", "roads") if name in layers)]
     )
     if len(outside := shapes[~elevations.covers(shapes.astype(object))]):
-        x, y = (shapely.get_coordinates(shapely.point_on_surface(outside)) // 1000).astype(int).T
-        tiles = sorted({f"{north}_{east}" for east, north in zip(x.tolist(), y.tolist(), strict=True)})
+        places = shapely.get_coordinates(shapely.point_on_surface(outside)).tolist()
+        tiles = sorted({cell_at(x, y, 1000).removeprefix("1km_") for x, y in places})
         report.miss(
             f"terrain under {len(outside):,} of the buildings and roads, in "
             f"{counted(len(tiles), 'tile')} of 1 km: " + ", ".join(tiles[:12]),

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from mapping.denmark.square_grid import cell_boxes
 from mapping.errors import InputError, Problem
 from mapping.files.numbers import parse_numbers
 from mapping.files.tables import Table
@@ -20,7 +21,6 @@ from mapping.inputs.schema import LINE, POLYGON, SHAPE_NAMES, Schema
 from mapping.project.layers import LayerSource
 
 MAX_WKT_NESTING = 20
-_CELL_ID = re.compile(r"(?:dkn_?)?([1-9]\d{0,4})(k?m)_(\d{1,8})_(\d{1,8})")
 TOTAL = re.compile(
     r"(grand |sub|hoved)?total(t|er)?\b|i ?alt\b|sum\b|samlet\b|hele (landet|kommunen)", re.IGNORECASE
 )
@@ -46,20 +46,11 @@ def without_totals(raw: pd.DataFrame, names: dict[str, str], file: str, findings
 
 def square_cells(typed: pd.Series, rows: pd.DataFrame, findings: Findings) -> NDArray[Any]:
     """Cells of the Danish square grid, in EPSG:25832, from ids such as 100m_61700_7200."""
-    corners = np.full((len(typed), 4), np.nan)
-    faults = {}
-    for at, value in enumerate(typed.tolist()):
-        found = _CELL_ID.fullmatch((as_text(value) or "").lower())
-        if not found:
-            faults[at] = "is no square-grid id"
-            continue
-        size = int(found[1]) * (1000 if found[2] == "km" else 1)
-        # An id drops the zeros that every corner of its grid ends in: two for 100 m, one for 250 m.
-        unit = 10 ** (len(str(size)) - len(str(size).rstrip("0")))
-        north, east = int(found[3]) * unit, int(found[4]) * unit
-        corners[at] = east, north, east + size, north + size
+    corners = cell_boxes(as_text(value) or "" for value in typed.tolist())
+    is_cell = ~np.isnan(corners[:, 0])
+    faults = dict.fromkeys(np.flatnonzero(~is_cell).tolist(), "is no square-grid id")
     report_values(rows, typed, faults, "Write it as 100m_61700_7200, or delete the row.", findings)
-    repeated = pd.DataFrame(corners).duplicated(keep=False).to_numpy() & ~np.isnan(corners[:, 0])
+    repeated = pd.DataFrame(corners).duplicated(keep=False).to_numpy() & is_cell
     findings.fault(
         rows[repeated], "a cell is listed more than once", "Give each cell one row, with its total."
     )

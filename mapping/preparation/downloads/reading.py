@@ -13,6 +13,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from mapping.denmark.square_grid import CELL_ID
 from mapping.errors import InputError
 from mapping.files.gdal_paths import linked_path, readable_path
 from mapping.files.tables import WORKBOOK_SUFFIXES, read_table
@@ -129,7 +130,7 @@ class _Reader:
     def _csv(self, file: File, advance: Callable[[int], None]) -> None:
         """Registers and addresses are too large to be read whole."""
         keys = csv_header(file.head, themes.is_read)[0]
-        has_cells = themes.CELL.search(file.head)
+        has_cells = CELL_ID.search(file.head)
         is_addresses = "vejnavn" in keys and "husnr" in keys and "aadt" not in keys
         if themes.is_register(keys) or is_addresses:
             self._records(file, advance)

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from mapping.denmark.municipalities import MUNICIPALITIES
+from mapping.denmark.square_grid import CELL_ID
 from mapping.inputs.reading.column_names import in_english
 from mapping.inputs.schema import LINE, POINT, POLYGON
 from mapping.preparation.downloads.columns import ENDS, key, words
@@ -33,7 +34,6 @@ YEAR = ("aar", "aarstal", "taelleaar", "year", "taelledato", "dato")
 STATION = ("vejbestyrer", "vejnr", "vejdel", "kilometer", "meter")
 ADDRESS = ("adgangsadressebetegnelse", "adressebetegnelse", "betegnelse", "adresse", "address")
 MUNICIPALITY = ("komkode", "kommunekode", "kommunenummer", "komnr", "kode", "code")
-CELL = re.compile(r"(?:dkn_?)?[1-9]\d{0,4}k?m_\d{1,8}_\d{1,8}", re.IGNORECASE)
 
 REGISTER = {"idlokalid", "status", "registreringfra", "virkningfra", *ENDS, "kommunekode", "husnummer"}
 REGISTER |= {"bygning", "opgang", "etage", "byg007", "byg021", "byg024", "byg025", "byg054", "byg404"}
@@ -122,7 +122,7 @@ def cell_columns(frame: pd.DataFrame) -> list[str]:
         name
         for name in frame.columns
         if (cells := [cell for cell in head[name].tolist() if isinstance(cell, str) and cell.strip()])
-        and sum(bool(CELL.fullmatch(cell.strip())) for cell in cells) >= len(cells) / 2
+        and sum(bool(CELL_ID.fullmatch(cell.strip())) for cell in cells) >= len(cells) / 2
     ]
 
 

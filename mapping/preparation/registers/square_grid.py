@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from mapping.denmark.square_grid import CELL_ID, cell_boxes, cell_side, plain_id
 from mapping.inputs.account import COUNTS
-from mapping.inputs.findings import FEATURE, FILE, Findings
-from mapping.inputs.reading.geometry import square_cells
 from mapping.preparation.downloads.columns import codes, key, numbers, texts
 from mapping.preparation.downloads.reading import Found
 from mapping.preparation.downloads.shapes import layer
-from mapping.preparation.downloads.themes import CELL, cell_columns
+from mapping.preparation.downloads.themes import cell_columns
 from mapping.preparation.report import Report, counted, some
 
 WHERE = (
@@ -56,10 +55,8 @@ def population_cells(found: list[Found], report: Report) -> gpd.GeoDataFrame:
     table = pd.DataFrame(columns).reindex(columns=list(COUNTS)).fillna(0)
     table = table[(table > 0).any(axis=1)]
     cells = pd.Series(table.index, dtype=object)
-    boxes = square_cells(cells, pd.DataFrame({FILE: "", FEATURE: cells}), Findings())
-    return layer(boxes, cell=cells, residents=table["residents"], dwellings=table["dwellings"])[
-        ~shapely.is_missing(boxes)
-    ]
+    boxes = shapely.box(*cell_boxes(cells).T)
+    return layer(boxes, cell=cells, residents=table["residents"], dwellings=table["dwellings"])
 
 
 def _finest_column(frame: pd.DataFrame) -> str:
@@ -67,14 +64,14 @@ def _finest_column(frame: pd.DataFrame) -> str:
 
 
 def _size(cells: pd.Series) -> float:
-    found = (re.search(r"(\d+)(k?)m_", str(cell).lower()) for cell in cells.head(200))
-    return min((int(one[1]) * (1000 if one[2] else 1) for one in found if one), default=np.inf)
+    sides = (cell_side(str(cell)) for cell in cells.head(200))
+    return min((side for side in sides if side is not None), default=np.inf)
 
 
 def _counts(one: Found, id_column: str, report: Report) -> dict[str | None, pd.Series]:
     """By cell, for the latest year. Under None is a count that does not say of what it is."""
-    cells = texts(one.frame, id_column).str.lower().str.replace(r"^dkn_?", "", regex=True)
-    is_cell = cells.map(lambda cell: bool(CELL.fullmatch(cell))).astype(bool)
+    cells = texts(one.frame, id_column).map(plain_id).astype(object)
+    is_cell = cells.map(lambda cell: bool(CELL_ID.fullmatch(cell))).astype(bool)
     if others := [cell or "empty" for cell in cells[~is_cell]]:
         report.skip(f"{counted(len(others), 'row')} are no cells ({some(others, 3)})", file=one.file)
     year = codes(one.frame, *_YEAR_COLUMNS)
