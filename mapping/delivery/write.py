@@ -13,6 +13,7 @@ from mapping.delivery import mif, schema
 from mapping.delivery.metadata import metadata_rows, metadata_xml
 from mapping.delivery.styles import write_styles
 from mapping.denmark.crs import CRS
+from mapping.denmark.numbers import plain_number
 from mapping.errors import Problem
 from mapping.files.csv_writer import write_csv
 from mapping.files.gdal_paths import writable_path
@@ -90,7 +91,7 @@ def _cell(value: object, column: schema.Field) -> object:
 
 
 def area_text(km2: object) -> str:
-    return f"{km2:.3f}".replace(".", ",")
+    return plain_number(km2, 3)
 
 
 def _grid_points(grid: LevelGrid, kind: NoiseClass) -> tuple[dict, NDArray[np.object_]]:

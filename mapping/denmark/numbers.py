@@ -12,3 +12,8 @@ def number(value: Any, decimals: int = 0) -> str:
 
 def short_number(value: float) -> str:
     return f"{value:g}".replace(".", ",").replace("-", "−")
+
+
+def plain_number(value: Any, decimals: int) -> str:
+    """With no thousands separator and a hyphen for minus, so that a program can read it."""
+    return f"{value:.{decimals}f}".replace(".", ",")

@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 import shapely
 
+from mapping.denmark.numbers import plain_number
+
 CODES: dict[str, dict[str, Any]] = tomllib.loads(
     files("mapping.delivery.validation").joinpath("codes.toml").read_text(encoding="utf-8")
 )
@@ -109,8 +111,7 @@ class FindingList:
 
 
 def in_both(number: float, decimals: int) -> tuple[str, str]:
-    text = f"{number:.{decimals}f}"
-    return text, text.replace(".", ",")
+    return f"{number:.{decimals}f}", plain_number(number, decimals)
 
 
 def place_of(shape: shapely.Geometry) -> str:
