@@ -9,10 +9,11 @@ import numpy as np
 
 from mapping.acoustics.decibels import level_sum, to_energy, to_level
 from mapping.acoustics.periods import REFERENCE_PERIODS, ReferencePeriod
+from mapping.denmark.limits import PENALTY
 from mapping.files.text import name_key
 from mapping.inputs.model import LWA_COLUMNS, Layers
 from mapping.levels.model import ReceiverLevels
-from mapping.permits.limits import PENALTY, expanded_uncertainty, margin, number_or_none, receiver_limits
+from mapping.permits.limits import expanded_uncertainty, margin, number_or_none, receiver_limits
 
 NIGHT_MAXIMUM = "night-max"
 

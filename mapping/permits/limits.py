@@ -1,4 +1,4 @@
-"""The limits of the agency's guideline 5/1984, and the uncertainty of a calculated level."""
+"""A receiver's limits, and the uncertainty of a calculated level."""
 
 import math
 from collections.abc import Mapping
@@ -7,18 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-GUIDELINE_LIMITS = {
-    "industrial": (70, 70, 70),
-    "business": (60, 60, 60),
-    "mixed": (55, 45, 40),
-    "flats": (50, 45, 40),
-    "houses": (45, 40, 35),
-    "holiday": (40, 35, 35),
-}
-"""Day, evening and night, in dB."""
-_WITHOUT_DWELLINGS = ("industrial", "business")
-MAX_ABOVE_NIGHT = 15
-PENALTY = 5.0
+from mapping.denmark.limits import GUIDELINE_LIMITS, MAX_ABOVE_NIGHT, WITHOUT_DWELLINGS
 
 COVERAGE = 1.65
 """From a standard uncertainty to the expanded one (Reference Laboratory, Orientering 36)."""
@@ -40,7 +29,7 @@ def receiver_limits(receiver: Mapping[str, Any]) -> dict[str, float | None]:
     if (
         limits["max"] is None
         and limits["night"] is not None
-        and receiver["area_type"] not in _WITHOUT_DWELLINGS
+        and receiver["area_type"] not in WITHOUT_DWELLINGS
     ):
         limits["max"] = limits["night"] + MAX_ABOVE_NIGHT
     return limits
