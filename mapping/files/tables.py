@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mapping.errors import InputError, Problem
+from mapping.files.header import DELIMITERS, HEADER_WITHIN, find_header, first_rows
 from mapping.files.numbers import decimal_mark, parse_numbers
 from mapping.files.text import name_key, quoted, read_text, require_file
 from mapping.files.workbook import Rows, Uncalculated, workbook_rows
@@ -24,7 +24,6 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 MAX_BYTES = 500 * 2**20
 MAX_COLUMNS = 2000
-_HEADER_WITHIN = 50
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ def text_table(
     declared = re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else max(";\t,|", key=lambda mark: _fit(text, mark, keys))
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _fit(text, mark, keys))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = []
     numbers = [1]
@@ -110,7 +109,7 @@ def text_table(
 
 def _fit(text: str, delimiter: str, keys: _Expected) -> tuple[int, bool, int]:
     """How well a delimiter parts the first rows: known names in the header, then rows as wide as it."""
-    rows = list(islice(csv.reader(io.StringIO(text[: 2**18]), delimiter=delimiter), _HEADER_WITHIN))
+    rows = first_rows(text[: 2**18], delimiter)
     known, at = _header(rows, keys)
     width = len(rows[at]) if rows else 0
     return known, width > 1, sum(len(row) == width for row in rows)
@@ -118,10 +117,10 @@ def _fit(text: str, delimiter: str, keys: _Expected) -> tuple[int, bool, int]:
 
 def _header(rows: Rows, keys: _Expected) -> tuple[int, int]:
     """The count of expected names in the header, and its position."""
-    head = [[cell for cell in map(_cell, row) if cell is not None] for row in rows[:_HEADER_WITHIN]]
-    known = [len(keys.among(row)) for row in head]
-    if any(known):
-        return max(known), known.index(max(known))
+    head = [[cell for cell in map(_cell, row) if cell is not None] for row in rows[:HEADER_WITHIN]]
+    known, position = find_header(head, keys.among)
+    if known:
+        return known, position
     widest = max(map(len, head), default=0)
     return 0, next((at for at, row in enumerate(head) if len(row) > widest / 2), 0)
 

@@ -13,6 +13,7 @@ from typing import IO, Any
 from lxml import etree
 
 from mapping.errors import InputError, Problem
+from mapping.files.header import DELIMITERS, find_header, first_rows
 from mapping.preparation.downloads.columns import key
 from mapping.preparation.downloads.files import HEAD, File
 
@@ -23,7 +24,6 @@ MAX_ROW = 2**24
 """Bytes, or letters."""
 _CHUNK = 2**20
 _MAX_NESTING = 30
-_HEADER_WITHIN = 50
 _AGAIN = "Download it again."
 _LIST_OF_ROWS = re.compile(r"\[\s*(?=\{)")
 _BETWEEN_ROWS = re.compile(r"[\s,\x1e]*")
@@ -95,16 +95,16 @@ def _encoding(head: bytes) -> str:
 
 def csv_header(head: str, is_wanted: Callable[[str], bool]) -> tuple[list[str], str, int]:
     """The keys of the row with most wanted names, the delimiter, and the count of rows up to its end."""
+
+    def keys_of(cells: list[str]) -> list[str]:
+        return [key(cell[:100]) for cell in cells[:2000]]
+
     best: tuple[int, list[str], str, int] = (0, [], ",", 0)
-    for delimiter in ";\t,|":
-        reader = csv.reader(io.StringIO(head, newline=None), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for number, cells in enumerate(islice(reader, _HEADER_WITHIN), 1):
-                keys = [key(cell[:100]) for cell in cells[:2000]]
-                if (known := len(set(filter(is_wanted, keys)))) > best[0]:
-                    best = (known, keys, delimiter, number)
-        except csv.Error:
-            continue
+    for delimiter in DELIMITERS:
+        rows = [keys_of(cells) for cells in first_rows(head, delimiter, skip_spaces=True)]
+        known, position = find_header(rows, lambda keys: set(filter(is_wanted, keys)))
+        if known > best[0]:
+            best = (known, rows[position], delimiter, position + 1)
     return best[1:]
 
 
