@@ -16,6 +16,7 @@ from mapping.denmark.crs import CRS, DENMARK_IN_ANY_UTM_ZONE, DENMARK_IN_DEGREES
 from mapping.errors import InputError, Problem
 from mapping.files.text import quoted
 from mapping.inputs.findings import Findings
+from mapping.inputs.reading.shapes import OFF_THE_MAP, moved
 from mapping.project.layers import FileSource
 
 _ALLOWED_SHIFT = 1
@@ -127,13 +128,10 @@ def reprojected(
     )
     geometry = geometry.copy()
     geometry[mislabelled | swapped] = None
-    points, owner = shapely.get_coordinates(geometry, include_z=True, return_index=True)
     if not is_map_crs(crs):
-        points[:, 0], points[:, 1] = to_map(crs).transform(points[:, 0], points[:, 1])
-    lost = np.unique(owner[~(np.abs(points[:, :2]) < 1e9).all(axis=1)])
+        geometry = moved(geometry, to_map(crs).transform)
+    points, owner = shapely.get_coordinates(geometry, return_index=True)
+    lost = np.unique(owner[~(np.abs(points) < OFF_THE_MAP).all(axis=1)])
     findings.fault(rows.iloc[lost], "a coordinate is no place on the map", "Mend it, or check the CRS.")
-    if not is_map_crs(crs):
-        points[np.isin(owner, lost)] = 0
-        shapely.set_coordinates(geometry, points)
     geometry[lost] = None
     return geometry

@@ -1,7 +1,6 @@
 """Geometry from a table's columns, and the repair of any layer's shapes."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from mapping.files.text import quoted
 from mapping.inputs.account import NO_GEOMETRY
 from mapping.inputs.findings import Findings
 from mapping.inputs.reading.columns import as_text, report_values
+from mapping.inputs.reading.shapes import made_valid, parse_wkt, points_at, without_srid
 from mapping.inputs.schema import LINE, POLYGON, SHAPE_NAMES, Schema
 from mapping.project.layers import LayerSource
 
@@ -91,8 +91,7 @@ def from_columns(
             report_values(rows, raw[own], others, cure, findings)
             reported[list(faults)] = True
             axes.append(values)
-        placed = np.isfinite(axes).all(axis=0)
-        geometry[placed] = shapely.points(axes[0][placed], axes[1][placed])
+        geometry = points_at(*axes)
     if "wkt" in names:
         texts = [as_text(value) for value in raw[names["wkt"]].tolist()]
         given = np.array([text is not None for text in texts], dtype=bool)
@@ -111,9 +110,7 @@ def _from_wkt(text: str) -> Any:
     if text.upper().count("COLLECTION") > MAX_WKT_NESTING:
         return None
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            shape = shapely.from_wkt(" ".join(re.sub(r"(?i)^SRID=\d+;", "", text).split()), on_invalid="fix")
+        shape = parse_wkt([" ".join(without_srid(text).split())], "fix")[0]
     except (NotImplementedError, shapely.errors.ShapelyError):
         return None
     return shape if shape is not None and not shape.is_empty and shapely.get_type_id(shape) <= 7 else None
@@ -148,7 +145,7 @@ def repaired(geometry: NDArray[Any], schema: Schema, rows: pd.DataFrame, finding
 
     invalid = np.flatnonzero(present & ~shapely.is_valid(geometry))
     reasons = dict(zip(invalid, shapely.is_valid_reason(geometry[invalid]), strict=True))
-    geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
+    geometry[invalid] = made_valid(geometry[invalid])
     collapsed = shapely.is_empty(geometry)
     findings.notice_each(
         rows.iloc[invalid[~collapsed[invalid]]],

@@ -20,12 +20,13 @@ from mapping.files.tables import WORKBOOK_SUFFIXES, read_table
 from mapping.files.text import quoted
 from mapping.inputs.reading.column_names import in_english
 from mapping.inputs.reading.downloads import Page, cut_downloads
+from mapping.inputs.reading.shapes import Shapes
 from mapping.inputs.reading.vector import read_vector
 from mapping.preparation.downloads import themes
 from mapping.preparation.downloads.columns import key, with_keys
 from mapping.preparation.downloads.files import File, under_true_name
 from mapping.preparation.downloads.records import Row, csv_header, read_rows
-from mapping.preparation.downloads.shapes import Shapes, from_columns, on_the_map
+from mapping.preparation.downloads.shapes import from_columns, on_the_map
 from mapping.preparation.registers.bbr import Registers
 from mapping.preparation.report import Report, counted, some
 from mapping.project.layers import LayerSource

@@ -1,7 +1,6 @@
 """Downloaded geometry, in EPSG:25832 whatever its file says or fails to say."""
 
 import re
-import warnings
 from typing import Any
 
 import geopandas as gpd
@@ -14,10 +13,9 @@ from numpy.typing import NDArray
 from mapping.denmark.crs import CRS, DENMARK_IN_DEGREES, DENMARK_IN_METRES, in_box, is_utm32, name_of
 from mapping.inputs.reading.coordinates import to_map
 from mapping.inputs.reading.geometry import parts_of
+from mapping.inputs.reading.shapes import Shapes, made_valid, moved, parse_wkt, points_at, without_srid
 from mapping.preparation.downloads.columns import numbers, texts
 from mapping.preparation.report import Report
-
-Shapes = NDArray[Any]
 
 WKT = ("wkbgeometry", "wkt", "geometry", "geometri", "geom", "thegeom", "wktgeom", "position")
 AXES = (
@@ -36,16 +34,13 @@ AXES = (
     ("laengdegrad", "breddegrad"),
 )
 _IN_DEGREES = (-180, -90, 180, 90)
-_SIMPLE_WKT = re.compile(
-    r"(?:SRID=\d+;)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*)", re.IGNORECASE | re.S
-)
+_SIMPLE_WKT = re.compile(r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b", re.IGNORECASE)
 
 
 def from_wkt(column: pd.Series) -> Shapes:
-    plain = [found[1] if (found := _SIMPLE_WKT.match(text)) else None for text in column]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return np.asarray(shapely.from_wkt(np.array(plain, dtype=object), on_invalid="ignore"), dtype=object)
+    """None for collections and curves, which no register has."""
+    plain = [without_srid(text).lstrip() for text in column]
+    return parse_wkt([text if _SIMPLE_WKT.match(text) else None for text in plain], "ignore")
 
 
 def from_columns(frame: pd.DataFrame) -> Shapes:
@@ -53,9 +48,7 @@ def from_columns(frame: pd.DataFrame) -> Shapes:
     shapes = from_wkt(texts(frame, *WKT))
     for east, north in AXES:
         if east in frame and north in frame and shapely.is_missing(shapes).all():
-            x, y = numbers(frame, east).to_numpy(), numbers(frame, north).to_numpy()
-            placed = np.isfinite(x) & np.isfinite(y)
-            shapes[placed] = shapely.points(x[placed], y[placed])
+            shapes = points_at(numbers(frame, east).to_numpy(), numbers(frame, north).to_numpy())
     return shapes
 
 
@@ -68,7 +61,8 @@ def on_the_map(shapes: Shapes, stated: str | None, file: str, report: Report) ->
     x, y = np.median(corners, axis=0)
     if in_box(y, x, DENMARK_IN_DEGREES) or in_box(y, x, DENMARK_IN_METRES):
         report.assume("x and y seem to be swapped, and are read the other way round", file=file)
-        shapes, x, y = _moved(shapes, lambda x, y: (y, x)), y, x
+        shapes = moved(shapes, lambda x, y: (y, x))
+        x, y = y, x
     crs = pyproj.CRS.from_user_input(stated) if stated and name_of(stated) else None
     in_degrees = bool(in_box(x, y, _IN_DEGREES))
     if crs is None or crs.is_geographic != in_degrees or crs.name.lower().startswith("undefined"):
@@ -79,7 +73,7 @@ def on_the_map(shapes: Shapes, stated: str | None, file: str, report: Report) ->
         crs = pyproj.CRS("EPSG:4326" if in_degrees else CRS)
         report.assume(f"by its coordinates, the CRS is taken to be {crs.name}", file=file)
     if not is_utm32(crs.to_wkt()):
-        shapes = _moved(shapes, to_map(crs.sub_crs_list[0] if crs.is_compound else crs).transform)
+        shapes = moved(shapes, to_map(crs.sub_crs_list[0] if crs.is_compound else crs).transform)
     return _without(shapes, ~(np.abs(shapely.bounds(shapes)) < 1e8).all(axis=1))
 
 
@@ -89,13 +83,6 @@ def _without(shapes: Shapes, dropped: NDArray[np.bool_]) -> Shapes:
     return shapes
 
 
-def _moved(shapes: Shapes, move: Any) -> Shapes:
-    points = shapely.get_coordinates(shapes, include_z=True)
-    points[:, :2] = np.column_stack(move(points[:, 0].copy(), points[:, 1].copy()))
-    points[~np.isfinite(points[:, :2]).all(axis=1), :2] = 1e9
-    return np.asarray(shapely.set_coordinates(shapes.copy(), points))
-
-
 def valid(shapes: Shapes, dimension: int) -> Shapes:
     """Only the parts of one dimension, repaired. None where nothing is left."""
     shapes = shapes.copy()
@@ -103,7 +90,7 @@ def valid(shapes: Shapes, dimension: int) -> Shapes:
     shapes[mixed] = [parts_of(shape, dimension) for shape in shapes[mixed]]
     shapes[shapely.get_dimensions(shapes) != dimension] = None
     invalid = ~shapely.is_missing(shapes) & ~shapely.is_valid(shapes)
-    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    shapes[invalid] = made_valid(shapes[invalid])
     return _without(shapes, shapely.is_empty(shapes))
 
 

@@ -11,9 +11,10 @@ import shapely
 from mapping.denmark.municipalities import MUNICIPALITIES
 from mapping.denmark.square_grid import CELL_ID
 from mapping.inputs.reading.column_names import in_english
+from mapping.inputs.reading.shapes import Shapes
 from mapping.inputs.schema import LINE, POINT, POLYGON
 from mapping.preparation.downloads.columns import ENDS, key, words
-from mapping.preparation.downloads.shapes import AXES, WKT, Shapes
+from mapping.preparation.downloads.shapes import AXES, WKT
 
 AADT = ("aadt", "aadtkoretojer", "aadtkoeretoejer", "aarsdoegntrafik", "aadtbiler", "aadtialt", "adt")
 HEAVY_COUNT = ("lbilaadt", "lastbilaadt", "aadtlastbiler", "aadttunge")
