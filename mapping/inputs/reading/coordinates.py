@@ -22,13 +22,22 @@ from mapping.project.layers import FileSource
 _ALLOWED_SHIFT = 1
 
 
-@lru_cache(maxsize=64)
-def _plane_crs(text: str) -> pyproj.CRS | None:
+def horizontal_crs(text: str) -> pyproj.CRS | None:
     """The horizontal part; None for the "undefined" systems that stand for no CRS."""
     crs = pyproj.CRS.from_user_input(text)
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
-    usable = (crs.is_projected or crs.is_geographic) and not crs.name.lower().startswith("undefined")
-    return crs if usable else None
+    return None if crs.name.lower().startswith("undefined") else crs
+
+
+@lru_cache(maxsize=64)
+def _plane_crs(text: str) -> pyproj.CRS | None:
+    crs = horizontal_crs(text)
+    return crs if crs and (crs.is_projected or crs.is_geographic) else None
+
+
+def likely_crs(in_degrees: bool) -> str:
+    """Of Danish data that state no CRS, or a wrong one."""
+    return "EPSG:4326" if in_degrees else CRS
 
 
 def source_crs(source: FileSource, in_file: str | None, findings: Findings) -> pyproj.CRS:
@@ -112,14 +121,13 @@ def reprojected(
         swapped = in_box(y, x, DENMARK_IN_DEGREES)
         mislabelled = (np.abs(x) > 360) | (np.abs(y) > 90)
         message = f"the coordinates are metres, but the CRS, {crs.name}, is in degrees"
-        likely = "EPSG:25832"
     else:
         swapped = in_box(y, x, DENMARK_IN_ANY_UTM_ZONE)
         mislabelled = in_box(x, y, DENMARK_IN_DEGREES) | in_box(y, x, DENMARK_IN_DEGREES)
         if mislabelled.sum() < (np.hypot(x, y) < 1e5).sum():  # A test scene round the origin.
             mislabelled[:] = False
         message = f"the coordinates are degrees, but the CRS, {crs.name}, is in metres"
-        likely = "EPSG:4326"
+    likely = likely_crs(in_degrees=not crs.is_geographic)
     findings.fault(rows[mislabelled], message, f'Give the layer its true CRS, probably crs = "{likely}".')
     findings.fault(
         rows[swapped],

@@ -19,6 +19,7 @@ from mapping.files.gdal_paths import linked_path, readable_path
 from mapping.files.tables import WORKBOOK_SUFFIXES, read_table
 from mapping.files.text import quoted
 from mapping.inputs.reading.column_names import in_english
+from mapping.inputs.reading.coordinates import likely_crs
 from mapping.inputs.reading.downloads import Page, cut_downloads
 from mapping.inputs.reading.shapes import Shapes
 from mapping.inputs.reading.vector import read_vector
@@ -148,7 +149,7 @@ class _Reader:
         if themes.is_source_table(table.frame.columns):
             shapes = on_the_map(from_columns(frame), None, file.label, self._report)
             in_degrees = (shapely.bounds(from_columns(frame))[:, 0] < 180).any()
-            self._source(path, file.label, None, "EPSG:4326" if in_degrees else "EPSG:25832", shapes)
+            self._source(path, file.label, None, likely_crs(in_degrees), shapes)
             return
         above = table.frame.index[0] - 2 if len(frame) and file.format == ".csv" else 0
         title = " ".join(file.head.splitlines()[:above]) if above > 0 else ""

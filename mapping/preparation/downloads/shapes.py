@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from mapping.denmark.crs import CRS, DENMARK_IN_DEGREES, DENMARK_IN_METRES, in_box, is_utm32, name_of
-from mapping.inputs.reading.coordinates import to_map
+from mapping.inputs.reading.coordinates import horizontal_crs, likely_crs, to_map
 from mapping.inputs.reading.geometry import parts_of
 from mapping.inputs.reading.shapes import Shapes, made_valid, moved, parse_wkt, points_at, without_srid
 from mapping.preparation.downloads.columns import numbers, texts
@@ -63,17 +63,17 @@ def on_the_map(shapes: Shapes, stated: str | None, file: str, report: Report) ->
         report.assume("x and y seem to be swapped, and are read the other way round", file=file)
         shapes = moved(shapes, lambda x, y: (y, x))
         x, y = y, x
-    crs = pyproj.CRS.from_user_input(stated) if stated and name_of(stated) else None
+    crs = horizontal_crs(stated) if stated and name_of(stated) else None
     in_degrees = bool(in_box(x, y, _IN_DEGREES))
-    if crs is None or crs.is_geographic != in_degrees or crs.name.lower().startswith("undefined"):
+    if crs is None or crs.is_geographic != in_degrees:
         if not in_degrees and not in_box(x, y, DENMARK_IN_METRES):
             cure = "Save it again from QGIS, with its CRS."
             report.skip("it states no CRS, and its coordinates are not Danish ones", cure, file, warning=True)
             return np.full(len(shapes), None)
-        crs = pyproj.CRS("EPSG:4326" if in_degrees else CRS)
+        crs = pyproj.CRS(likely_crs(in_degrees))
         report.assume(f"by its coordinates, the CRS is taken to be {crs.name}", file=file)
     if not is_utm32(crs.to_wkt()):
-        shapes = moved(shapes, to_map(crs.sub_crs_list[0] if crs.is_compound else crs).transform)
+        shapes = moved(shapes, to_map(crs).transform)
     return _without(shapes, ~(np.abs(shapely.bounds(shapes)) < 1e8).all(axis=1))
 
 
