@@ -7,11 +7,25 @@ import shapely
 
 from mapping.inputs.findings import Findings
 from mapping.inputs.model import Terrain
+from mapping.inputs.reading.shapes import Shapes
+from mapping.kernel.arrays import Floats, Integers
 
-_LEAST_RISE = 2.0
+LEAST_RISE = 2.0
+"""In metres, from the open ground round a building to what may be its roof."""
 _NEIGHBOURHOOD = 250
 """In metres. Roofs in one tile must show, however many sound tiles there are."""
 _AROUND = np.array([(0, 0), (0, 0.5), (0, 1), (0.5, 1), (1, 1), (1, 0.5), (1, 0), (0.5, 0)])
+
+
+def rings_round(footprints: Shapes, cell: float) -> Floats:
+    """[footprint, point, x and y]: where to sample the ground, clear of the raster's cells that have roof."""
+    box = shapely.bounds(footprints) + max(2, 1.5 * cell) * np.array([-1, -1, 1, 1])
+    return box[:, None, :2] + _AROUND * (box[:, None, 2:] - box[:, None, :2])
+
+
+def built_on(points: Floats, buildings: gpd.GeoDataFrame) -> Integers:
+    """The positions of the points that are not on open ground."""
+    return buildings.sindex.query(shapely.points(points), predicate="intersects")[0]
 
 
 def report_roofs(buildings: gpd.GeoDataFrame, terrain: Terrain | None, findings: Findings) -> None:
@@ -21,22 +35,19 @@ def report_roofs(buildings: gpd.GeoDataFrame, terrain: Terrain | None, findings:
     large = buildings[buildings.area >= max(terrain.cell, 4) ** 2]
     if large.empty:
         return
-    footprints, heights = large.geometry.to_numpy(), large["height"].fillna(0).to_numpy()
+    footprints = large.geometry.to_numpy()
+    heights = large["height"].fillna(0).to_numpy()
     x, y = shapely.get_coordinates(shapely.point_on_surface(footprints)).T
-    box = shapely.bounds(footprints) + max(2, 1.5 * terrain.cell) * np.array([-1, -1, 1, 1])
-    ring = box[:, None, :2] + _AROUND * (box[:, None, 2:] - box[:, None, :2])
+    ring = rings_round(footprints, terrain.cell)
     rises = terrain.elevation(x, y)[:, None] - terrain.elevation(*ring.reshape(-1, 2).T).reshape(
         -1, len(_AROUND)
     )
-    least = np.maximum(_LEAST_RISE, heights / 2)
+    least = np.maximum(LEAST_RISE, heights / 2)
     suspects = np.flatnonzero(rises.max(axis=1) > least)
     if not len(suspects):
         return
     open_ground = rises[suspects].ravel()
-    built_on = buildings.sindex.query(shapely.points(ring[suspects].reshape(-1, 2)), predicate="intersects")[
-        0
-    ]
-    open_ground[built_on] = np.nan
+    open_ground[built_on(ring[suspects].reshape(-1, 2), buildings)] = np.nan
     around = pd.DataFrame(open_ground.reshape(-1, len(_AROUND)))
     rise = np.zeros(len(large))
     # With open ground on one side only, a slope would look like a roof.

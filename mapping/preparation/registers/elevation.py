@@ -20,7 +20,7 @@ from mapping.files.gdal_paths import unmarked_path
 from mapping.inputs.findings import FEATURE, FILE, Findings
 from mapping.inputs.model import Terrain
 from mapping.inputs.terrain.raster import read_terrain
-from mapping.inputs.terrain.surface_model import report_roofs
+from mapping.inputs.terrain.surface_model import LEAST_RISE, built_on, report_roofs, rings_round
 from mapping.kernel.arrays import Box
 from mapping.preparation.report import Report, counted, some
 from mapping.project.layers import TerrainSource
@@ -31,8 +31,6 @@ WHERE = (
 )
 _SAMPLED = 12
 """Buildings a tile."""
-_ROOF = 2.0
-_AROUND = np.array([(0, 0), (0, 0.5), (0, 1), (0.5, 1), (1, 1), (1, 0.5), (1, 0), (0.5, 0)])
 
 
 @dataclass(frozen=True)
@@ -124,7 +122,7 @@ def _bare(
         try:
             rise = _rise_at_roofs(tile, buildings)
             is_named = re.search(r"(?i)(?<![a-z])(dsm|overflade)", PurePosixPath(tile.label).name)
-            if rise > _ROOF or (is_named and np.isnan(rise)):
+            if rise > LEAST_RISE or (is_named and np.isnan(rise)):
                 surfaces.append(tile)
             elif place not in bare:
                 bare[place] = tile
@@ -160,11 +158,9 @@ def _rise_at_roofs(tile: _Tile, buildings: gpd.GeoDataFrame) -> float:
         shapes = shapes[shapely.area(shapes) >= max(2 * cell, 6) ** 2]
         shapes = shapes[:: max(1, len(shapes) // _SAMPLED)]
         rises = []
-        for shape in shapes:
-            box = shape.bounds + max(2, 1.5 * cell) * np.array([-1, -1, 1, 1])
-            ring = shapely.points(box[:2] + _AROUND * (box[2:] - box[:2]))
-            ring = np.delete(ring, buildings.sindex.query(ring, predicate="intersects")[0])
-            points = gpd.GeoSeries([shape.point_on_surface(), *ring], crs=CRS)
+        for shape, ring in zip(shapes, rings_round(shapes, cell), strict=True):
+            open_ground = shapely.points(np.delete(ring, built_on(ring, buildings), axis=0))
+            points = gpd.GeoSeries([shape.point_on_surface(), *open_ground], crs=CRS)
             places = shapely.get_coordinates((points if tile.crs else points.to_crs(raster.crs)).to_numpy())
             values = np.ma.concatenate(list(raster.sample(places.tolist(), masked=True))).astype(float)
             if values[1:].count() >= 3 and values[:1].count():
