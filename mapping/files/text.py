@@ -96,3 +96,8 @@ def quoted(value: object, most: int = 60) -> str:
     """A user's value, short and on one line, for a message."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: most + 1])
     return f'"{text[:most]}…"' if len(text) > most else f'"{text}"'
+
+
+def some(names: list[str], most: int = 5) -> str:
+    """The first of a list, for a message."""
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from mapping.errors import InputError, Problem
+from mapping.files.text import some
 from mapping.inputs.tally import Tally
 
 FILE, FEATURE = "_file", "_feature"
@@ -110,4 +111,4 @@ def _together(rows: pd.DataFrame, message: str, cure: str, column: str) -> list[
 def some_names(names: list[str], most: int = 6) -> str:
     if len(names) == 1:
         return names[0]
-    return f"{len(names)} features ({', '.join(names[:most])}{', …' if len(names) > most else ''})"
+    return f"{len(names)} features ({some(names, most)})"

@@ -76,10 +76,6 @@ def kilometres(metres: float) -> str:
     return f"{metres / 1000:,.{1 if metres >= 10_000 else 2}f} km"
 
 
-def some(names: list[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (", …" if len(names) > most else "")
-
-
 def _agreeing(message: str) -> str:
     """A message that starts with a count of 1 gets its verbs in the singular."""
     if not re.match(r"1 (?!of )", message):

@@ -17,7 +17,7 @@ from mapping.denmark.square_grid import CELL_ID
 from mapping.errors import InputError
 from mapping.files.gdal_paths import linked_path, readable_path
 from mapping.files.tables import WORKBOOK_SUFFIXES, read_table
-from mapping.files.text import quoted
+from mapping.files.text import quoted, some
 from mapping.inputs.reading.column_names import in_english
 from mapping.inputs.reading.coordinates import likely_crs
 from mapping.inputs.reading.downloads import Page, cut_downloads
@@ -29,7 +29,7 @@ from mapping.preparation.downloads.files import File, under_true_name
 from mapping.preparation.downloads.records import Row, csv_header, read_rows
 from mapping.preparation.downloads.shapes import from_columns, on_the_map
 from mapping.preparation.registers.bbr import Registers
-from mapping.preparation.report import Report, counted, some
+from mapping.preparation.report import Report, counted
 from mapping.project.layers import LayerSource
 
 _RASTERS = (".tif", ".asc")

@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from mapping.files.text import some
 from mapping.inputs.schema import BUILDINGS, FLOOR_HEIGHT
 from mapping.inputs.terrain.elevations import UNKNOWN_Z, mean_ground
 from mapping.preparation.downloads.shapes import from_wkt, layer
 from mapping.preparation.registers.area import NEAR, Area
 from mapping.preparation.registers.bbr import HOMES
 from mapping.preparation.registers.elevation import Elevations
-from mapping.preparation.report import Report, counted, some
+from mapping.preparation.report import Report, counted
 
 _POINT_REACH, _ADDRESS_REACH = 5.0, 10.0
 """In metres, from a register's point to its footprint. They and the next two are this project's choice."""

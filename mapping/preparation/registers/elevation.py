@@ -17,12 +17,13 @@ from rasterio.warp import transform_bounds
 from mapping.denmark.crs import CRS, DENMARK_IN_METRES, in_box, is_utm32
 from mapping.errors import InputError
 from mapping.files.gdal_paths import unmarked_path
+from mapping.files.text import some
 from mapping.inputs.findings import FEATURE, FILE, Findings
 from mapping.inputs.model import Terrain
 from mapping.inputs.terrain.raster import read_terrain
 from mapping.inputs.terrain.surface_model import LEAST_RISE, built_on, report_roofs, rings_round
 from mapping.kernel.arrays import Box
-from mapping.preparation.report import Report, counted, some
+from mapping.preparation.report import Report, counted
 from mapping.project.layers import TerrainSource
 
 NODATA = -9999.0

@@ -9,12 +9,13 @@ import pandas as pd
 import shapely
 
 from mapping.denmark.square_grid import CELL_ID, cell_boxes, cell_side, plain_id
+from mapping.files.text import some
 from mapping.inputs.account import COUNTS
 from mapping.preparation.downloads.columns import codes, key, numbers, texts
 from mapping.preparation.downloads.reading import Found
 from mapping.preparation.downloads.shapes import layer
 from mapping.preparation.downloads.themes import cell_columns
-from mapping.preparation.report import Report, counted, some
+from mapping.preparation.report import Report, counted
 
 WHERE = (
     "Order residents and households in the 100 m square grid (kvadratnet) from Danmarks Statistik, dst.dk."
