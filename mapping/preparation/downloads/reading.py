@@ -27,8 +27,8 @@ from mapping.preparation.downloads import themes
 from mapping.preparation.downloads.columns import key, with_keys
 from mapping.preparation.downloads.files import File, under_true_name
 from mapping.preparation.downloads.records import Row, csv_header, read_rows
+from mapping.preparation.downloads.register_tables import Registers
 from mapping.preparation.downloads.shapes import from_columns, on_the_map
-from mapping.preparation.registers.bbr import Registers
 from mapping.preparation.report import Report, counted
 from mapping.project.layers import LayerSource
 

@@ -7,9 +7,9 @@ import shapely
 
 from mapping.preparation.downloads.columns import codes, current, texts, uuids
 from mapping.preparation.downloads.reading import Downloads
+from mapping.preparation.downloads.register_tables import HOUSE_NUMBERS, POSITIONS
 from mapping.preparation.downloads.shapes import from_wkt, layer, on_the_map, together
 from mapping.preparation.downloads.themes import ADDRESS
-from mapping.preparation.registers.bbr import HOUSE_NUMBERS, POSITIONS
 from mapping.preparation.report import Report, counted
 
 WHERE = "Get the municipality's addresses from dataforsyningen.dk, or DAR's Husnummer and Adressepunkt."
