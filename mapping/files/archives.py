@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from mapping.files.text import quoted
 
 MAX_FILES = 2000
-MAX_BYTES = 4 * 2**30
+MAX_UNPACKED_BYTES = 4 * 2**30
 MAX_DEPTH = 10
 
 LITTER = re.compile(r"\..*|__MACOSX|thumbs\.db|desktop\.ini|~\$.*", re.IGNORECASE)
@@ -30,8 +30,8 @@ class RefusedError(Exception):
 def keep_limits(count: int, size: int, depth: int) -> None:
     if count > MAX_FILES:
         raise RefusedError(f"it has over {MAX_FILES} files", f"den har over {MAX_FILES} filer")
-    if size > MAX_BYTES:
-        limit = f"{MAX_BYTES / 2**30:g} GB"
+    if size > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_UNPACKED_BYTES / 2**30:g} GB"
         raise RefusedError(f"its files take over {limit}", f"filerne fylder over {limit}")
     if depth > MAX_DEPTH:
         raise RefusedError(f"folders nest over {MAX_DEPTH} deep", f"mapperne har over {MAX_DEPTH} niveauer")

@@ -13,7 +13,7 @@ from mapping.files.gdal_paths import readable_path
 from mapping.files.text import name_key, quoted
 
 MAX_UNPACKED_BYTES = 2**30
-MAX_CELLS = 50_000_000
+MAX_WORKBOOK_CELLS = 50_000_000
 
 Rows = list[list[Any]]
 
@@ -56,8 +56,10 @@ def workbook_rows(path: Path, sheet: str | None, holds_table: Callable[[Rows], b
 
 
 def _require_few(cells: int, path: Path) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(Problem(f"the workbook has over {MAX_CELLS:,} cells", "Split it.", str(path)))
+    if cells > MAX_WORKBOOK_CELLS:
+        raise InputError(
+            Problem(f"the workbook has over {MAX_WORKBOOK_CELLS:,} cells", "Split it.", str(path))
+        )
 
 
 def _excel_sheets(path: Path) -> dict[str, Rows]:

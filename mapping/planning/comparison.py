@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mapping.acoustics.noise_classes import CLASSES, STEP, NoiseClass, lower_level
 from mapping.noisemap.model import NoiseMap
 from mapping.planning.effects import affected_people
-from mapping.planning.people import counted, interval_shares
+from mapping.planning.people import counted_people, interval_shares
 
 _NOBODY = 1e-6
 """Less than this is the noise that sharing out a cell's residents leaves."""
@@ -77,7 +77,7 @@ def class_change(before: NoiseMap, after: NoiseMap, code: str, pairs: NDArray[np
     """Where a building's people are shared over several intervals, they keep their order of loudness."""
     kind = CLASSES[code]
     old, new = interval_shares(before, code), interval_shares(after, code)
-    gone, come = counted(before, code).copy(), counted(after, code).copy()
+    gone, come = counted_people(before, code).copy(), counted_people(after, code).copy()
     intervals = []
     for interval in kind.intervals:
         dwellings, people = old[:, interval] @ gone

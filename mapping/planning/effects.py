@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from mapping.acoustics.noise_classes import CLASSES, NoiseClass
 from mapping.noisemap.model import NoiseMap
-from mapping.planning.people import counted
+from mapping.planning.people import counted_people
 
 EFFECTS = {"Lden": "highly annoyed", "Lnight": "highly sleep-disturbed"}
 
@@ -41,5 +41,5 @@ def affected_people(noise_map: NoiseMap, code: str) -> float | None:
     placed = noise_map.placement(code)
     exposed = placed.level >= kind.lowest_level
     shares = affected_share(np.floor(placed.level[exposed]) + 0.5, kind)
-    people = counted(noise_map, code)[placed.building, 1] * placed.share
+    people = counted_people(noise_map, code)[placed.building, 1] * placed.share
     return None if shares is None else float(shares @ people[exposed])

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from mapping.acoustics.decibels import to_energy
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.noisemap.model import NoiseMap
-from mapping.planning.people import counted
+from mapping.planning.people import counted_people
 from mapping.planning.shares import lenders, most_exposed, strongest
 
 
@@ -21,7 +21,7 @@ class Exposed:
 
     def __init__(self, noise_map: NoiseMap, code: str) -> None:
         self._limit = CLASSES[code].lowest_level
-        people = counted(noise_map, code)
+        people = counted_people(noise_map, code)
         placed = noise_map.placement(code)
         at_points = placed.point >= 0
         self._half = np.bincount(placed.building[at_points], minlength=len(people))

@@ -9,7 +9,7 @@ from mapping.noisemap.exposure import interval_of
 from mapping.noisemap.model import NoiseMap
 
 
-def counted(noise_map: NoiseMap, code: str) -> NDArray[np.float64]:
+def counted_people(noise_map: NoiseMap, code: str) -> NDArray[np.float64]:
     """[building, (dwellings, residents)], unrounded. B, D, F and G count only inside the agglomeration."""
     buildings = noise_map.buildings
     people = buildings[["dwellings", "residents"]].to_numpy(dtype=float)

@@ -7,7 +7,7 @@ import shapely
 
 from mapping.acoustics.noise_classes import CLASSES
 from mapping.noisemap.model import NoiseMap
-from mapping.planning.people import counted, interval_shares
+from mapping.planning.people import counted_people, interval_shares
 from mapping.planning.shares import dominant_plants, plants_of
 
 
@@ -32,7 +32,7 @@ class ExposedBuilding:
 def worst_buildings(noise_map: NoiseMap, code: str) -> list[ExposedBuilding]:
     """Every home that is counted in the class's zones, the loudest first."""
     buildings = noise_map.buildings
-    people = counted(noise_map, code)
+    people = counted_people(noise_map, code)
     people = people * interval_shares(noise_map, code)[:, 1:].sum(axis=1, keepdims=True)
     levels = buildings[code].to_numpy(dtype=float)
     rows = np.flatnonzero((levels >= CLASSES[code].lowest_level) & people.any(axis=1))

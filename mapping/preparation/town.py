@@ -1,6 +1,5 @@
 """From the sorted downloads to a project's layers, step by step."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -9,7 +8,9 @@ import pandas as pd
 import shapely
 
 from mapping.denmark.square_grid import cell_at
+from mapping.inputs.load import Frames
 from mapping.kernel.arrays import Box
+from mapping.levels.model import Progress
 from mapping.preparation.downloads.reading import Downloads, SourceFile
 from mapping.preparation.downloads.shapes import layer, together
 from mapping.preparation.registers import (
@@ -22,14 +23,10 @@ from mapping.preparation.registers import (
     traffic,
 )
 from mapping.preparation.registers.area import FAR, NEAR, Area, borders_of, choose_area
-from mapping.preparation.registers.bbr import WHERE as BBR_WHERE
-from mapping.preparation.registers.bbr import bbr_buildings
+from mapping.preparation.registers.bbr import GET_BBR, bbr_buildings
 from mapping.preparation.registers.buildings import with_addresses, with_bbr, with_heights
 from mapping.preparation.registers.elevation import Elevations, read_elevations
 from mapping.preparation.report import Report, counted, kilometres
-
-Frames = dict[str, gpd.GeoDataFrame]
-Progress = Callable[[str, float, float], None]
 
 GROUND_FACTORS = {"wood": 1.0, "grass": 1.0, "low town": 0.6, "high town": 0.3}
 GROUND_FACTORS |= dict.fromkeys(("town centre", "business area", "paved", "lake", "sea"), 0.0)
@@ -71,7 +68,7 @@ def assemble(downloads: Downloads, given: int | None, report: Report, progress: 
         "buildings": geodanmark.footprints(downloads, report),
         "roads": geodanmark.roads(downloads, report),
         "railways": geodanmark.railways(downloads, report),
-        "ground": geodanmark.ground(downloads, report),
+        "ground": geodanmark.land_cover(downloads, report),
         "addresses": addresses.address_points(downloads, report),
     }
     frames = {name: frame if len(frame) else open_map[name] for name, frame in official.items()}
@@ -100,7 +97,7 @@ def assemble(downloads: Downloads, given: int | None, report: Report, progress: 
     ground = frames["ground"][area.reaches(frames["ground"], FAR)]
     if len(roads := frames["roads"][area.reaches(frames["roads"], FAR)]):
         named = points.dropna(subset="number").drop_duplicates("number") if "number" in points else None
-        roads = traffic.with_traffic(
+        roads = traffic.assign_traffic(
             roads,
             downloads,
             [vejman, *([open_map["roads"]] if len(official["roads"]) else [])],
@@ -131,7 +128,7 @@ def assemble(downloads: Downloads, given: int | None, report: Report, progress: 
     if "roads" in layers:
         layers["roads"] = traffic.with_decks(layers["roads"], elevations, report)
         layers["junctions"] = _junctions(layers["roads"], open_map["junctions"])
-        traffic.report_traffic(layers["roads"], report)
+        traffic.report_traffic_sources(layers["roads"], report)
     around = Area(area.code, shapely.box(*box) if box else area.outline)
     layers |= {
         "ground": _ground(ground[around.reaches(ground, 1000)], borders, box, report),
@@ -196,7 +193,7 @@ def _if_under_the_sources(
         *([layers["roads"].geometry] if "roads" in layers else []),
     ]
     if sites and not elevations.covers(np.concatenate(sites)).any():
-        report.skip("the terrain covers none of the roads and sources", elevation.WHERE, warning=True)
+        report.skip("the terrain covers none of the roads and sources", elevation.GET_TERRAIN, warning=True)
         return None
     shapes = np.concatenate(
         [[], *(layers[name].geometry for name in ("buildings", "roads") if name in layers)]
@@ -207,7 +204,7 @@ def _if_under_the_sources(
         report.miss(
             f"terrain under {len(outside):,} of the buildings and roads, in "
             f"{counted(len(tiles), 'tile')} of 1 km: " + ", ".join(tiles[:12]),
-            elevation.WHERE,
+            elevation.GET_TERRAIN,
             warning=len(outside) > 0.01 * len(shapes),
         )
     return elevations
@@ -290,17 +287,21 @@ def _report_missing(town: Town, has_bbr: bool, has_addresses: bool, report: Repo
             warning=True,
         )
     if not has_bbr:
-        report.miss("BBR, for dwellings, floors and use", BBR_WHERE, warning=not town.dwellings_assumed)
+        report.miss("BBR, for dwellings, floors and use", GET_BBR, warning=not town.dwellings_assumed)
     if town.elevations is None:
         report.miss(
-            "a terrain: the ground is flat, and the roofs' Z gives no heights", elevation.WHERE, warning=True
+            "a terrain: the ground is flat, and the roofs' Z gives no heights",
+            elevation.GET_TERRAIN,
+            warning=True,
         )
     if "population" not in layers:
-        report.miss("the population: every count of people will be 0", square_grid.WHERE, warning=True)
+        report.miss(
+            "the population: every count of people will be 0", square_grid.GET_POPULATION, warning=True
+        )
     if "roads" not in layers:
         report.miss("roads", f"Get GeoDanmark's Vejmidte {_GEODANMARK}")
     elif not (layers["roads"]["traffic_source"] == "counted").any():
-        report.miss("traffic counts", counts.WHERE)
+        report.miss("traffic counts", counts.GET_COUNTS)
     if "roads" in layers and (layers["roads"]["speed_source"] == "assumed").all():
         report.miss("speed limits", "Get Vejman's hastighedsgrænser from Vejdirektoratet's open data.")
     if "railways" in layers:
@@ -322,7 +323,7 @@ def _report_missing(town: Town, has_bbr: bool, has_addresses: bool, report: Repo
             "Get DAGI's Kommuneinddeling from dataforsyningen.dk.",
         )
     if "buildings" in layers and not has_addresses:
-        report.miss("addresses, to name the homes by", addresses.WHERE)
+        report.miss("addresses, to name the homes by", addresses.GET_ADDRESSES)
     if "screens" not in layers:
         report.miss("noise screens, if there are any", "Draw them in the screens layer, with their height.")
     if not town.sources:

@@ -16,7 +16,7 @@ from mapping.files.archives import LITTER, UNREADABLE, RefusedError, keep_limits
 from mapping.files.text import decode_text, missing_file
 from mapping.preparation.report import Report
 
-MAX_FILES = 50_000
+MAX_DOWNLOADED_FILES = 50_000
 """Of all the downloads together. Each archive, with those inside it, has the limits of `files.archives`."""
 MARKER = ".stoejkort-prepared.json"
 """In a prepared folder: the checksums of what was written."""
@@ -85,8 +85,10 @@ def find_files(
 
 
 def _require_few(count: int, label: str) -> None:
-    if count > MAX_FILES:
-        raise InputError(Problem(f"there are over {MAX_FILES:,} files", "Name only the downloads.", label))
+    if count > MAX_DOWNLOADED_FILES:
+        raise InputError(
+            Problem(f"there are over {MAX_DOWNLOADED_FILES:,} files", "Name only the downloads.", label)
+        )
 
 
 def _walk(top: Path) -> Iterator[Path]:

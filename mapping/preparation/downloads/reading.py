@@ -26,9 +26,9 @@ from mapping.inputs.reading.vector import read_vector
 from mapping.preparation.downloads import themes
 from mapping.preparation.downloads.columns import key, with_keys
 from mapping.preparation.downloads.files import File, under_true_name
-from mapping.preparation.downloads.records import Row, csv_header, read_rows
+from mapping.preparation.downloads.records import KeyedRow, csv_header, read_rows
 from mapping.preparation.downloads.register_tables import Registers
-from mapping.preparation.downloads.shapes import from_columns, on_the_map
+from mapping.preparation.downloads.shapes import on_the_map, shapes_in_columns
 from mapping.preparation.report import Report, counted
 from mapping.project.layers import LayerSource
 
@@ -147,13 +147,13 @@ class _Reader:
         table = read_table(path, known, translate=in_english)
         frame = with_keys(table.frame)
         if themes.is_source_table(table.frame.columns):
-            shapes = on_the_map(from_columns(frame), None, file.label, self._report)
-            in_degrees = (shapely.bounds(from_columns(frame))[:, 0] < 180).any()
+            shapes = on_the_map(shapes_in_columns(frame), None, file.label, self._report)
+            in_degrees = (shapely.bounds(shapes_in_columns(frame))[:, 0] < 180).any()
             self._source(path, file.label, None, likely_crs(in_degrees), shapes)
             return
         above = table.frame.index[0] - 2 if len(frame) and file.format == ".csv" else 0
         title = " ".join(file.head.splitlines()[:above]) if above > 0 else ""
-        self._sort(frame, from_columns(frame), None, file.label, [title] * bool(title), Page())
+        self._sort(frame, shapes_in_columns(frame), None, file.label, [title] * bool(title), Page())
 
     def _source(self, path: Path, label: str, layer: str | None, crs: str | None, shapes: Shapes) -> None:
         self.downloads.sources.append(SourceFile(path, label, layer, crs, shapes))
@@ -161,9 +161,9 @@ class _Reader:
 
     def _records(self, file: File, advance: Callable[[int], None]) -> None:
         facts: dict[str, Any] = {}
-        others: list[Row] = []
+        others: list[KeyedRow] = []
 
-        def register_rows() -> Iterator[Row]:
+        def register_rows() -> Iterator[KeyedRow]:
             for row in read_rows(file, themes.is_read, advance, facts):
                 if "idlokalid" in row and _NOT_IN_A_REGISTER.isdisjoint(row):
                     yield row
@@ -176,11 +176,13 @@ class _Reader:
             self.pages[" ".join(tables)].append((file.label, sum(tables.values()), Page(next=more)))
         elif others:
             frame = pd.DataFrame(others, dtype=object)
-            self._sort(frame, from_columns(frame), None, file.label, [], Page(facts.get("total"), next=more))
+            self._sort(
+                frame, shapes_in_columns(frame), None, file.label, [], Page(facts.get("total"), next=more)
+            )
         else:
             self._report.skip("it has no table that is needed", file=file.label)
 
-    def _register(self, rows: Iterator[Row], label: str) -> Counter[str]:
+    def _register(self, rows: Iterator[KeyedRow], label: str) -> Counter[str]:
         every, kept = self.downloads.registers.add(rows, label)
         for table, count in every.items():
             self._report.find(
@@ -209,7 +211,9 @@ class _Reader:
                 self._source(path, label, layer, None, shapes)
                 continue
             frame = with_keys(vector.frame)
-            shapes = vector.geometry if not shapely.is_missing(vector.geometry).all() else from_columns(frame)
+            shapes = (
+                vector.geometry if not shapely.is_missing(vector.geometry).all() else shapes_in_columns(frame)
+            )
             self._sort(frame, shapes, vector.crs, label, names, vector.page, file_names=False)
         if idle:
             self._report.skip(f"these layers are not needed: {some(idle, 12)}", file=file.label)

@@ -17,7 +17,7 @@ from mapping.files.header import DELIMITERS, find_header, first_rows
 from mapping.preparation.downloads.columns import key
 from mapping.preparation.downloads.files import HEAD, File
 
-Row = dict[str, Any]
+KeyedRow = dict[str, Any]
 """By the columns' keys."""
 
 MAX_ROW = 2**24
@@ -53,7 +53,7 @@ def _tags_beside(id_tag: str) -> list[str]:
 
 def read_rows(
     file: File, is_wanted: Callable[[str], bool], advance: Callable[[int], None], facts: dict[str, Any]
-) -> Iterator[Row]:
+) -> Iterator[KeyedRow]:
     """Raises `InputError` if the file is damaged. `advance` is told how many bytes are read.
 
     `facts` gets what a JSON answer says of being one page of several.
@@ -108,7 +108,7 @@ def csv_header(head: str, is_wanted: Callable[[str], bool]) -> tuple[list[str], 
     return best[1:]
 
 
-def _csv_rows(text: IO[str], is_wanted: Callable[[str], bool], file: File) -> Iterator[Row]:
+def _csv_rows(text: IO[str], is_wanted: Callable[[str], bool], file: File) -> Iterator[KeyedRow]:
     keys, delimiter, before = csv_header(file.head, is_wanted)
     places = {name: keys.index(name) for name in keys if is_wanted(name)}
     width = max(at for at, name in enumerate(keys) if name) + 1
@@ -141,7 +141,7 @@ def _is_name(cell: str, name: str) -> bool:
     return len(cell) < 36 and key(cell) == name
 
 
-def _xml_rows(source: IO[bytes], encoding: str, file: File) -> Iterator[Row]:
+def _xml_rows(source: IO[bytes], encoding: str, file: File) -> Iterator[KeyedRow]:
     """A row is an element with an `id_lokalId`. A declared encoding is often false after an editor."""
     head = source.read(HEAD)
     if re.search(r"<!(DOCTYPE|ENTITY)", file.head):
@@ -211,12 +211,12 @@ def _tag_key(tag: str) -> str:
 
 def _json_rows(
     text: IO[str], is_wanted: Callable[[str], bool], file: File, facts: dict[str, Any]
-) -> Iterator[Row]:
+) -> Iterator[KeyedRow]:
     @lru_cache(maxsize=256)
     def wanted_among(names: tuple[str, ...]) -> list[tuple[str, str]]:
         return [(name, key(name)) for name in names if is_wanted(key(name))]
 
-    def rows_in(value: Any, depth: int) -> Iterator[Row]:
+    def rows_in(value: Any, depth: int) -> Iterator[KeyedRow]:
         if depth > _MAX_NESTING:
             raise RecursionError
         if isinstance(value, dict):

@@ -8,38 +8,38 @@ import pandas as pd
 
 from mapping.errors import InputError, Problem
 from mapping.preparation.downloads.columns import ENDS, codes, has_ended, texts, uuids
-from mapping.preparation.downloads.records import Row
+from mapping.preparation.downloads.records import KeyedRow
 from mapping.preparation.report import Report
 
-BUILDINGS = "BBR's buildings"
-UNITS = "BBR's units"
-STAIRS = "BBR's stairs, floors and other links"
+BBR_BUILDINGS = "BBR's buildings"
+BBR_UNITS = "BBR's units"
+BBR_STAIRS = "BBR's stairs, floors and other links"
 HOUSE_NUMBERS = "house numbers"
 POSITIONS = "address positions"
 MAX_CURRENT_ROWS = 3_000_000
 
 _KEPT = {
-    BUILDINGS: ("kommunekode", "husnummer", "byg021", "byg024", "byg025", "byg054", "byg404"),
-    UNITS: ("bygning", "opgang", "etage", "enh020", "enh023", "enh067"),
-    STAIRS: ("bygning",),
+    BBR_BUILDINGS: ("kommunekode", "husnummer", "byg021", "byg024", "byg025", "byg054", "byg404"),
+    BBR_UNITS: ("bygning", "opgang", "etage", "enh020", "enh023", "enh067"),
+    BBR_STAIRS: ("bygning",),
     HOUSE_NUMBERS: ("adgangsadressebetegnelse", "adgangspunkt"),
     POSITIONS: ("position",),
 }
 _COMMON = ("idlokalid", "status", "registreringfra", "virkningfra")
 _SIGNS = (
-    *((name, UNITS) for name in ("enh020", "enh023")),
-    *((name, BUILDINGS) for name in ("byg021", "byg054", "byg007", "byg404")),
-    ("bygning", STAIRS),
+    *((name, BBR_UNITS) for name in ("enh020", "enh023")),
+    *((name, BBR_BUILDINGS) for name in ("byg021", "byg054", "byg007", "byg404")),
+    ("bygning", BBR_STAIRS),
     ("adgangsadressebetegnelse", HOUSE_NUMBERS),
     ("position", POSITIONS),
 )
 
 
-def _table_of(row: Row) -> str | None:
+def _table_of(row: KeyedRow) -> str | None:
     """By its values first, as one CSV file may hold several tables."""
     for name, table in _SIGNS:
         if row.get(name):
-            return table if table != STAIRS or not (row.get("opgang") or row.get("etage")) else None
+            return table if table != BBR_STAIRS or not (row.get("opgang") or row.get("etage")) else None
     return next((table for name, table in _SIGNS if name in row), None)
 
 
@@ -47,7 +47,7 @@ def _table_of(row: Row) -> str | None:
 class Registers:
     _rows: defaultdict[str, list[tuple[object, ...]]] = field(default_factory=lambda: defaultdict(list))
 
-    def add(self, rows: Iterator[Row], file: str) -> tuple[Counter[str], Counter[str]]:
+    def add(self, rows: Iterator[KeyedRow], file: str) -> tuple[Counter[str], Counter[str]]:
         """All of a file or nothing. Gives each table's count of rows, and of the current ones."""
         every: Counter[str] = Counter()
         kept: defaultdict[str, list[tuple[object, ...]]] = defaultdict(list)
@@ -80,8 +80,8 @@ class Registers:
         versions = frame[again].reset_index(names="own")
         times = {name: _times(texts(versions, name)) for name in ("virkningfra", "registreringfra")}
         versions = versions.assign(**times).sort_values(list(times), kind="stable", na_position="first")
-        if name in (BUILDINGS, UNITS):
-            use = "byg021" if name == BUILDINGS else "enh020"
+        if name in (BBR_BUILDINGS, BBR_UNITS):
+            use = "byg021" if name == BBR_BUILDINGS else "enh020"
             facts = pd.DataFrame(
                 {one: codes(versions, one) for one in ("status", use)} | {"own": versions["own"]}
             )

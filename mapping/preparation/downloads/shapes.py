@@ -43,7 +43,7 @@ def from_wkt(column: pd.Series) -> Shapes:
     return parse_wkt([text if _SIMPLE_WKT.match(text) else None for text in plain], "ignore")
 
 
-def from_columns(frame: pd.DataFrame) -> Shapes:
+def shapes_in_columns(frame: pd.DataFrame) -> Shapes:
     """None where a row has no place."""
     shapes = from_wkt(texts(frame, *WKT))
     for east, north in AXES:

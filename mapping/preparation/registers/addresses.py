@@ -12,7 +12,9 @@ from mapping.preparation.downloads.shapes import from_wkt, layer, on_the_map, to
 from mapping.preparation.downloads.themes import ADDRESS
 from mapping.preparation.report import Report, counted
 
-WHERE = "Get the municipality's addresses from dataforsyningen.dk, or DAR's Husnummer and Adressepunkt."
+GET_ADDRESSES = (
+    "Get the municipality's addresses from dataforsyningen.dk, or DAR's Husnummer and Adressepunkt."
+)
 _DAWA_GONE = (2, 4)
 """Abolished, and given up."""
 _DAR_IN_FORCE = 3
@@ -55,7 +57,9 @@ def _from_register(downloads: Downloads, report: Report) -> gpd.GeoDataFrame:
     positions = texts(downloads.registers.table(POSITIONS, report), "position")
     places = from_wkt(uuids(doors, "adgangspunkt").map(positions).fillna(""))
     if unplaced := int(shapely.is_missing(places).sum()):
-        report.skip(f"{counted(unplaced, 'house number')} have no Adressepunkt among the downloads", WHERE)
+        report.skip(
+            f"{counted(unplaced, 'house number')} have no Adressepunkt among the downloads", GET_ADDRESSES
+        )
     found = layer(
         on_the_map(places, "EPSG:25832", "", report),
         id=doors.index.to_numpy(object),

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from mapping.preparation.downloads.columns import codes, texts, uuids, words
-from mapping.preparation.downloads.register_tables import BUILDINGS, STAIRS, UNITS, Registers
+from mapping.preparation.downloads.register_tables import BBR_BUILDINGS, BBR_STAIRS, BBR_UNITS, Registers
 from mapping.preparation.report import Report, counted
 
 STANDING = 6
 HOMES = (110, 190)
 """The first and the last use that is a year-round home."""
-WHERE = "Get BBR's Bygning, Enhed and Opgang for the municipality from datafordeler.dk."
+GET_BBR = "Get BBR's Bygning, Enhed and Opgang for the municipality from datafordeler.dk."
 
 _USUALLY_EMPTY = 0.03
 """The share of residential buildings with no unit of their own, as annexes, that is no cause for doubt."""
@@ -26,7 +26,7 @@ def _is_standing(rows: pd.DataFrame) -> pd.Series:
 def bbr_buildings(registers: Registers, report: Report) -> pd.DataFrame:
     """By id: `standing`, `use`, `floors`, `municipality`, `house_number`, `point` (WKT), `dwellings`, and
     `insulated`, the share of them that is, or NaN."""
-    rows = registers.table(BUILDINGS, report)
+    rows = registers.table(BBR_BUILDINGS, report)
     use = codes(rows, "byg021")
     buildings = pd.DataFrame(
         {
@@ -47,7 +47,7 @@ def bbr_buildings(registers: Registers, report: Report) -> pd.DataFrame:
             report.assume(
                 "without BBR's units, a house or a terrace has 1 dwelling unless its own row gives more; "
                 f"{counted(blocks, 'other residential building')} get none",
-                WHERE,
+                GET_BBR,
                 warning=True,
             )
         return buildings.assign(dwellings=dwellings, insulated=np.nan)
@@ -76,10 +76,10 @@ def bbr_buildings(registers: Registers, report: Report) -> pd.DataFrame:
 
 def _homes(registers: Registers, report: Report) -> pd.DataFrame | None:
     """`dwellings` and `insulated` by building; None if the units cannot tell."""
-    if not registers.has(UNITS):
+    if not registers.has(BBR_UNITS):
         return None
-    units = registers.table(UNITS, report)
-    stairs = registers.table(STAIRS, report)
+    units = registers.table(BBR_UNITS, report)
+    stairs = registers.table(BBR_STAIRS, report)
     use = codes(units, "enh020")
     is_home = use.between(*HOMES) if use.notna().any() else codes(units, "enh023").between(1, 4)
     every = len(units)
@@ -98,7 +98,7 @@ def _homes(registers: Registers, report: Report) -> pd.DataFrame | None:
         report.skip(
             f"{counted(lost, 'dwelling')} name no building, and no stair (Opgang) or floor "
             "(Etage) that is here",
-            WHERE,
+            GET_BBR,
             warning=lost > 0.01 * len(units),
         )
         if lost == len(units):

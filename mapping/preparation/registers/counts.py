@@ -11,15 +11,16 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from mapping.kernel.arrays import Integers
 from mapping.preparation.downloads import themes
 from mapping.preparation.downloads.columns import codes, key, numbers, texts, words
 from mapping.preparation.downloads.reading import Found
 from mapping.preparation.downloads.shapes import layer, together
-from mapping.preparation.registers.road_classes import CLASSES, DRIVEWAY, RANKS
-from mapping.preparation.registers.road_pieces import RoadPieces, Rows, same_road
+from mapping.preparation.registers.road_classes import DRIVEWAY, RANKS, ROAD_CLASSES
+from mapping.preparation.registers.road_pieces import RoadPieces, same_road
 from mapping.preparation.report import Report, counted
 
-WHERE = "Get Mastra's key figures (nøgletal) from Vejdirektoratet's open data, or give your own counts."
+GET_COUNTS = "Get Mastra's key figures (nøgletal) from Vejdirektoratet's open data, or give your own counts."
 REACH = 3000.0
 """A count holds this far along its road, in metres. This and the next are this project's choice."""
 _BY_PLACE, _BY_NAME, _GAP = 25.0, 75.0, 60.0
@@ -105,7 +106,7 @@ def latest(figures: gpd.GeoDataFrame, report: Report) -> gpd.GeoDataFrame:
     return figures[~older].reset_index(drop=True)
 
 
-def roads_of(stations: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, report: Report) -> Rows:
+def roads_of(stations: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, report: Report) -> Integers:
     """The line that each station counts, or −1. The nearest is often a side street."""
     station, line = roads.sindex.query(stations.geometry, predicate="dwithin", distance=_BY_NAME)
     apart = shapely.distance(stations.geometry.to_numpy()[station], roads.geometry.to_numpy()[line])
@@ -123,7 +124,7 @@ def roads_of(stations: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, report: Report
     misnumbered = (number.isin(roads["number"].dropna()) & other["number"].notna()).to_numpy() & ~by_number
     agrees = by_name | by_number
     usual = other["road_class"].map(
-        {name: one.aadt for name, one in CLASSES.items()} | {DRIVEWAY: _DRIVEWAY_VEHICLES}
+        {name: one.aadt for name, one in ROAD_CLASSES.items()} | {DRIVEWAY: _DRIVEWAY_VEHICLES}
     )
     # In metres: a road whose class has a tenth of the count is as unlikely as one 10 m further off.
     doubt = apart + 10 * np.abs(np.log10(own["aadt"].to_numpy(float) / usual.to_numpy(float)))
@@ -167,9 +168,9 @@ def _alike(one: str, other: str) -> bool:
     return is_slip and changes[0][1] > 0 and min(len(one), len(other)) > 5
 
 
-def spread(
-    stations: gpd.GeoDataFrame, line: Rows, roads: gpd.GeoDataFrame, pieces: RoadPieces, twin: Rows
-) -> tuple[Rows, Rows]:
+def nearest_stations(
+    stations: gpd.GeoDataFrame, line: Integers, roads: gpd.GeoDataFrame, pieces: RoadPieces, twin: Integers
+) -> tuple[Integers, Integers]:
     """Each piece's station, the nearest along its own road, or −1; and each station's own piece."""
     placed = np.flatnonzero(line >= 0)
     first = np.searchsorted(pieces.line, np.arange(len(roads) + 1))
@@ -198,7 +199,7 @@ def spread(
     return np.where((source >= 0) & (np.abs(rank - rank[source]) <= 1), station_at[source], -1), home
 
 
-def _meeting(roads: gpd.GeoDataFrame, pieces: RoadPieces, first: Rows) -> Rows:
+def _meeting(roads: gpd.GeoDataFrame, pieces: RoadPieces, first: Integers) -> Integers:
     """[2, link]: the end pieces of lines that go on as one road."""
     lines = roads.geometry.to_numpy()
     ends = shapely.get_coordinates(np.r_[shapely.get_point(lines, 0), shapely.get_point(lines, -1)])

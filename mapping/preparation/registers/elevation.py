@@ -26,8 +26,8 @@ from mapping.kernel.arrays import Box
 from mapping.preparation.report import Report, counted
 from mapping.project.layers import TerrainSource
 
-NODATA = -9999.0
-WHERE = (
+_NODATA = -9999.0
+GET_TERRAIN = (
     "Get Danmarks Højdemodel, DHM/Terræn (the DTM zips, not DSM), from dataforsyningen.dk or datafordeler.dk."
 )
 _SAMPLED = 12
@@ -175,7 +175,7 @@ def write_terrain(path: Path, elevations: Elevations) -> None:
     half = terrain.cell / 2
     grid = from_origin(terrain.west - half, terrain.north + half, terrain.cell, terrain.cell)
     values = terrain.values.round(2)
-    values[geometry_mask([elevations.covered], values.shape, grid, all_touched=True)] = NODATA
+    values[geometry_mask([elevations.covered], values.shape, grid, all_touched=True)] = _NODATA
     with rasterio.MemoryFile() as memory:
         with memory.open(
             driver="GTiff",
@@ -185,7 +185,7 @@ def write_terrain(path: Path, elevations: Elevations) -> None:
             dtype="float32",
             crs=CRS,
             transform=grid,
-            nodata=NODATA,
+            nodata=_NODATA,
             tiled=True,
             compress="deflate",
             zlevel=1,

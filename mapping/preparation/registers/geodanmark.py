@@ -10,7 +10,7 @@ from mapping.preparation.downloads.columns import codes, current, flags, numbers
 from mapping.preparation.downloads.reading import Downloads, Found
 from mapping.preparation.downloads.shapes import layer, together, valid
 from mapping.preparation.downloads.themes import LAND_COVERS
-from mapping.preparation.registers.road_classes import NO_CLASS, PATH, class_by_name
+from mapping.preparation.registers.road_classes import NO_CLASS, PATHWAY, class_by_name
 from mapping.preparation.report import Report, counted
 
 _NOT_BUILT = ("underanlaeg", "projekteret", "planlagt", "underopfoerelse", "nedlagt", "nedrevet", "fjernet")
@@ -92,7 +92,7 @@ def roads(downloads: Downloads, report: Report) -> gpd.GeoDataFrame:
         shapes,
         id=frame["own"],
         name=texts(frame, "vejnavn"),
-        road_class=kind.fillna(NO_CLASS).mask(is_path, PATH),
+        road_class=kind.fillna(NO_CLASS).mask(is_path, PATHWAY),
         municipality=municipality,
         number=municipality * 10_000 + code,
         state_number=codes(frame, "cvfadmnr").replace(0, np.nan),
@@ -113,7 +113,7 @@ def railways(downloads: Downloads, report: Report) -> gpd.GeoDataFrame:
     )
 
 
-def ground(downloads: Downloads, report: Report) -> gpd.GeoDataFrame:
+def land_cover(downloads: Downloads, report: Report) -> gpd.GeoDataFrame:
     return together(
         [
             layer(shapely.force_2d(standing(downloads.themes[theme], POLYGON, report)[1]), kind=kind)

@@ -26,7 +26,7 @@ from mapping.preparation.downloads.shapes import layer, on_the_map, together, va
 from mapping.preparation.registers.road_classes import DRIVEWAY, OSM
 from mapping.preparation.report import Report, counted
 
-MAX_BYTES = 2**30
+_MAX_BYTES = 2**30
 """All of Denmark is about half of that."""
 _TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _FILTERS = {
@@ -125,8 +125,8 @@ def read_borders(files: list[tuple[Path, str]]) -> gpd.GeoDataFrame:
 
 
 def _read(path: Path, name: str, wanted: str, box: Box | None) -> Tags:
-    if path.stat().st_size > MAX_BYTES:
-        raise ValueError(f"it is over {MAX_BYTES // 2**30} GB, so cut it to the town")
+    if path.stat().st_size > _MAX_BYTES:
+        raise ValueError(f"it is over {_MAX_BYTES // 2**30} GB, so cut it to the town")
     _require_whole(path)
     degrees = box and to_map(pyproj.CRS("EPSG:4326")).transform_bounds(*box, direction="INVERSE")
     with warnings.catch_warnings(), readable_path(path) as plain:

@@ -26,7 +26,7 @@ class RoadClass(NamedTuple):
         return float(np.dot(self.vehicles, self.heavy) / self.aadt)
 
 
-CLASSES = {
+ROAD_CLASSES = {
     "motorway": RoadClass((26103, 7458, 3729), (0.25, 0.35, 0.45), 130),
     "trunk": RoadClass((17936, 3826, 2152), (0.2, 0.2, 0.2), 110),
     "main": RoadClass((7124, 1069, 712), (0.2, 0.15, 0.1), 80),
@@ -35,13 +35,15 @@ CLASSES = {
     "service": RoadClass((350, 100, 50), (0.05, 0.02, 0.01), 30),
     "dead-end": RoadClass((175, 50, 25), (0.02, 0.01, 0.0), 30),
 }
-DRIVEWAY, PATH = "driveway", "path"
-"""The first has traffic only where it was counted, and the second never."""
+DRIVEWAY = "driveway"
+"""It has traffic only where it was counted."""
+PATHWAY = "path"
+"""It never has traffic."""
 NO_CLASS = "service"
 RAMP = "small main"
 """The highest class of a slip road. The tables give it that of its motorway, which no slip road carries."""
-RANKS = {name: rank for rank, name in enumerate([*CLASSES, DRIVEWAY])}
-SOURCE = "WG-AEN's Good Practice Guide (2006), as GeoClimate and NoiseModelling publish it"
+RANKS = {name: rank for rank, name in enumerate([*ROAD_CLASSES, DRIVEWAY])}
+FLOWS_REFERENCE = "WG-AEN's Good Practice Guide (2006), as GeoClimate and NoiseModelling publish it"
 
 COLUMNS = {
     "id": "",
@@ -75,7 +77,7 @@ OSM = {
     "living_street": "dead-end",
 }
 _DANISH = (
-    (("sti", "cykel", "fortov"), PATH),
+    (("sti", "cykel", "fortov"), PATHWAY),
     (("motorvej",), "motorway"),
     (("hovedrute", "motortrafikvej"), "trunk"),
     (("gennemfart", "trafikvejprimaer"), "main"),

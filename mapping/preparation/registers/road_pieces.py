@@ -10,10 +10,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from mapping.inputs.lines.centre_lines import counted_up
-from mapping.kernel.arrays import Floats
+from mapping.kernel.arrays import Floats, Integers
 from mapping.preparation.registers.road_classes import RANKS
-
-Rows = NDArray[np.intp]
 
 LONGEST = 20.0
 _ALONG, _FURTHER = 15.0, 3.0
@@ -23,7 +21,7 @@ _MEDIAN_STRIP = {"motorway": 45.0, "one-way": 30.0, "unknown": 20.0}
 
 
 class RoadPieces(NamedTuple):
-    line: Rows
+    line: Integers
     start: Floats
     length: Floats
     middle: Floats
@@ -59,7 +57,7 @@ def abreast(own: RoadPieces, other: RoadPieces, reach: float, parallel: float) -
     return pd.DataFrame({"own": a, "other": b, "left": left, "cosine": cosine})[kept]
 
 
-def lying_along(pieces: RoadPieces, lines: np.ndarray, twin: Rows) -> Rows:
+def lying_along(pieces: RoadPieces, lines: np.ndarray, twin: Integers) -> Integers:
     """The one of `lines` that each piece lies on, or −1. A service road beside it gets none."""
     found = np.full(len(pieces.line), -1)
     parts, owner = shapely.get_parts(lines, return_index=True)
@@ -74,7 +72,7 @@ def lying_along(pieces: RoadPieces, lines: np.ndarray, twin: Rows) -> Rows:
     return _steady(found, pieces.line)
 
 
-def _steady(values: Rows, line: Rows) -> Rows:
+def _steady(values: Integers, line: Integers) -> Integers:
     """A lone piece, as in a sharp bend, follows a neighbour on its line that is not alone."""
     joined = np.r_[False, line[1:] == line[:-1]]
     run = np.cumsum(~joined | np.r_[True, values[1:] != values[:-1]])
@@ -82,7 +80,9 @@ def _steady(values: Rows, line: Rows) -> Rows:
     return steady.groupby(line).ffill().groupby(line).bfill().fillna(pd.Series(values)).to_numpy(np.intp)
 
 
-def same_road(roads: gpd.GeoDataFrame, a: Rows, b: Rows) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def same_road(
+    roads: gpd.GeoDataFrame, a: Integers, b: Integers
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Whether two lines' numbers or names agree; and whether they have none to compare."""
     agree = np.zeros(len(a), dtype=bool)
     untold = np.ones(len(a), dtype=bool)
@@ -94,7 +94,7 @@ def same_road(roads: gpd.GeoDataFrame, a: Rows, b: Rows) -> tuple[NDArray[np.boo
     return agree, untold
 
 
-def carriageways(roads: gpd.GeoDataFrame, pieces: RoadPieces) -> tuple[Rows, NDArray[np.bool_]]:
+def carriageways(roads: gpd.GeoDataFrame, pieces: RoadPieces) -> tuple[Integers, NDArray[np.bool_]]:
     """Each piece's twin on the other carriageway, or −1; and the lines whose twin is on their right."""
     pairs = abreast(pieces, pieces, max(_MEDIAN_STRIP.values()), 0.95)
     pairs = pairs[(pieces.line[pairs["own"]] != pieces.line[pairs["other"]]) & (pairs["left"].abs() > 2)]

@@ -17,7 +17,7 @@ from mapping.preparation.downloads.shapes import layer
 from mapping.preparation.downloads.themes import cell_columns
 from mapping.preparation.report import Report, counted
 
-WHERE = (
+GET_POPULATION = (
     "Order residents and households in the 100 m square grid (kvadratnet) from Danmarks Statistik, dst.dk."
 )
 _WORDS = {
@@ -52,7 +52,7 @@ def population_cells(found: list[Found], report: Report) -> gpd.GeoDataFrame:
     if not columns:
         return layer([])
     if "residents" not in columns:
-        report.miss("residents: the square grid has only households", WHERE, warning=True)
+        report.miss("residents: the square grid has only households", GET_POPULATION, warning=True)
     table = pd.DataFrame(columns).reindex(columns=list(COUNTS)).fillna(0)
     table = table[(table > 0).any(axis=1)]
     cells = pd.Series(table.index, dtype=object)

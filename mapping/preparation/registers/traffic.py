@@ -8,6 +8,7 @@ import shapely
 from mapping.inputs.roads.traffic import TOWN_SPEED
 from mapping.inputs.schema import LINE
 from mapping.inputs.terrain.elevations import UNKNOWN_Z
+from mapping.kernel.arrays import Integers
 from mapping.preparation.downloads import themes
 from mapping.preparation.downloads.columns import codes, texts, words
 from mapping.preparation.downloads.reading import Downloads, Found
@@ -16,19 +17,18 @@ from mapping.preparation.registers import counts
 from mapping.preparation.registers.area import Area
 from mapping.preparation.registers.elevation import Elevations
 from mapping.preparation.registers.road_classes import (
-    CLASSES,
     COLUMNS,
     DRIVEWAY,
+    FLOWS_REFERENCE,
     NO_CLASS,
-    PATH,
+    PATHWAY,
     RAMP,
     RANKS,
-    SOURCE,
+    ROAD_CLASSES,
     class_by_name,
 )
 from mapping.preparation.registers.road_pieces import (
     RoadPieces,
-    Rows,
     carriageways,
     cut,
     lying_along,
@@ -76,7 +76,7 @@ def as_centre_lines(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return kept[[name for name in kept if name in (*COLUMNS, "geometry")]]
 
 
-def with_traffic(
+def assign_traffic(
     roads: gpd.GeoDataFrame,
     downloads: Downloads,
     described: list[gpd.GeoDataFrame],
@@ -87,9 +87,9 @@ def with_traffic(
     """`described` are other sources' lines with a `name` and a `limit`, the best first. `street_names` are by
     the roads' `number`. `towns` are the built-up areas."""
     roads = roads.assign(**{name: value for name, value in COLUMNS.items() if name not in roads})
-    if paths := roads.length[roads["road_class"] == PATH].sum():
+    if paths := roads.length[roads["road_class"] == PATHWAY].sum():
         report.skip(f"{kilometres(paths)} of the centre lines are paths")
-    roads = roads[roads["road_class"] != PATH]
+    roads = roads[roads["road_class"] != PATHWAY]
     roads = roads.set_geometry(shapely.line_merge(roads.geometry.to_numpy(), directed=True)).explode()
     roads = roads[roads.length > 0.1].reset_index(drop=True)
     if roads.empty:
@@ -135,7 +135,7 @@ def with_traffic(
     return result.dropna(subset="aadt").reset_index(drop=True)
 
 
-def _values(frame: pd.DataFrame, rows: Rows) -> pd.DataFrame:
+def _values(frame: pd.DataFrame, rows: Integers) -> pd.DataFrame:
     """Empty where the row is −1."""
     return pd.DataFrame(frame).reset_index(drop=True).reindex(rows).reset_index(drop=True)
 
@@ -152,7 +152,7 @@ def _commonest(names: pd.Series, pieces: RoadPieces) -> pd.Series:
 def _counted(
     roads: gpd.GeoDataFrame,
     pieces: RoadPieces,
-    twin: Rows,
+    twin: Integers,
     limit: np.ndarray,
     downloads: Downloads,
     report: Report,
@@ -161,7 +161,9 @@ def _counted(
     figures = pd.DataFrame(np.nan, range(len(twin)), _FIGURES).assign(name=pd.Series(dtype=object))
     if len(points := counts.figures_of(downloads.themes["counts"], report)):
         stations = counts.latest(points, report)
-        station, home = counts.spread(stations, counts.roads_of(stations, roads, report), roads, pieces, twin)
+        station, home = counts.nearest_stations(
+            stations, counts.roads_of(stations, roads, report), roads, pieces, twin
+        )
         figures = _values(stations[[*_FIGURES, "name"]], station)
         there = np.where(np.isnan(limit[home]), stations["limit"], limit[home])[station]
         # A speed that was measured under one limit says nothing of the road under another.
@@ -186,7 +188,7 @@ def _filled_in(
     """Each piece's own traffic, and where each figure is from."""
     kind = roads["road_class"].mask(roads["ramp"] & (roads["road_class"].map(RANKS) < RANKS[RAMP]), RAMP)
     usual = pd.DataFrame(
-        {name: (one.aadt, round(one.heavy_share, 3), one.speed) for name, one in CLASSES.items()},
+        {name: (one.aadt, round(one.heavy_share, 3), one.speed) for name, one in ROAD_CLASSES.items()},
         ["aadt", "heavy_share", "speed"],
     ).T
     usual.loc[DRIVEWAY] = (np.nan, *usual.loc["dead-end"][1:])
@@ -265,7 +267,7 @@ def with_decks(roads: gpd.GeoDataFrame, elevations: Elevations | None, report: R
     return roads.assign(height=heights).set_geometry(shapely.force_2d(shapes))
 
 
-def report_traffic(roads: gpd.GeoDataFrame, report: Report) -> None:
+def report_traffic_sources(roads: gpd.GeoDataFrame, report: Report) -> None:
     def length(column: str, source: str) -> str:
         return kilometres(roads.length[roads[column] == source].sum())
 
@@ -285,7 +287,7 @@ def report_traffic(roads: gpd.GeoDataFrame, report: Report) -> None:
     if (roads["traffic_source"] == "assumed").any():
         report.assume(
             f"the traffic on {length('traffic_source', 'assumed')} of road is assumed from its "
-            f"class, by {SOURCE}",
+            f"class, by {FLOWS_REFERENCE}",
             "The roads' traffic_source shows where. Twice the traffic is 3 dB.",
             warning=True,
         )

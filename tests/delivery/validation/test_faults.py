@@ -285,7 +285,7 @@ def test_a_zip_whose_paths_leave_it_is_refused(tmp_path, monkeypatch, name):
 
 
 def test_a_zip_that_expands_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("mapping.files.archives.MAX_BYTES", 2**20)
+    monkeypatch.setattr("mapping.files.archives.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(tmp_path / "sent.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("large.csv", bytes(2**20 + 1))
     assert [finding.code for finding in mapping.validate(tmp_path / "sent.zip")[0].findings] == [

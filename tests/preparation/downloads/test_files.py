@@ -56,7 +56,7 @@ def nested(depth):
 def test_an_archive_beyond_the_limits_is_refused_and_the_rest_written(
     tmp_path, capsys, monkeypatch, make, reason
 ):
-    monkeypatch.setattr("mapping.files.archives.MAX_BYTES", 2**20)
+    monkeypatch.setattr("mapping.files.archives.MAX_UNPACKED_BYTES", 2**20)
     (downloads(tmp_path / "in") / "bad").write_bytes(make())
     status, out, err = run(capsys, "prepare", tmp_path / "in", "-o", tmp_path / "town")
     assert status == 1 and reason in err and "dwellings 1" in out
