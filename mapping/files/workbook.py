@@ -12,7 +12,7 @@ from mapping.errors import InputError, Problem
 from mapping.files.gdal_paths import readable_path
 from mapping.files.text import name_key, quoted
 
-MAX_UNPACKED_BYTES = 2**30
+_MAX_UNPACKED_BYTES = 2**30
 MAX_WORKBOOK_CELLS = 50_000_000
 
 Rows = list[list[Any]]
@@ -31,7 +31,7 @@ def workbook_rows(path: Path, sheet: str | None, holds_table: Callable[[Rows], b
             is_zip = file.read(2) == b"PK"  # The ending is often wrong.
         if is_zip:
             with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
                     raise InputError(Problem("the workbook unpacks to over 1 GB", "Split it.", str(path)))
         if path.suffix.lower() == ".ods":
             sheets = _sheets_by_gdal(path)
