@@ -38,7 +38,7 @@ _SIMPLE_WKT = re.compile(r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b", re.IGNOREC
 
 
 def from_wkt(column: pd.Series) -> Shapes:
-    """None for collections and curves, which no register has."""
+    """Only points, lines and polygons: None for a collection or a curve."""
     plain = [without_srid(text).lstrip() for text in column]
     return parse_wkt([text if _SIMPLE_WKT.match(text) else None for text in plain], "ignore")
 
