@@ -13,17 +13,17 @@ from typing import IO, Any
 from lxml import etree
 
 from mapping.errors import InputError, Problem
+from mapping.files.header import DELIMITERS, find_header, first_rows
 from mapping.preparation.downloads.columns import key
 from mapping.preparation.downloads.files import HEAD, File
 
-Row = dict[str, Any]
+KeyedRow = dict[str, Any]
 """By the columns' keys."""
 
 MAX_ROW = 2**24
 """Bytes, or letters."""
 _CHUNK = 2**20
 _MAX_NESTING = 30
-_HEADER_WITHIN = 50
 _AGAIN = "Download it again."
 _LIST_OF_ROWS = re.compile(r"\[\s*(?=\{)")
 _BETWEEN_ROWS = re.compile(r"[\s,\x1e]*")
@@ -53,7 +53,7 @@ def _tags_beside(id_tag: str) -> list[str]:
 
 def read_rows(
     file: File, is_wanted: Callable[[str], bool], advance: Callable[[int], None], facts: dict[str, Any]
-) -> Iterator[Row]:
+) -> Iterator[KeyedRow]:
     """Raises `InputError` if the file is damaged. `advance` is told how many bytes are read.
 
     `facts` gets what a JSON answer says of being one page of several.
@@ -95,20 +95,20 @@ def _encoding(head: bytes) -> str:
 
 def csv_header(head: str, is_wanted: Callable[[str], bool]) -> tuple[list[str], str, int]:
     """The keys of the row with most wanted names, the delimiter, and the count of rows up to its end."""
+
+    def keys_of(cells: list[str]) -> list[str]:
+        return [key(cell[:100]) for cell in cells[:2000]]
+
     best: tuple[int, list[str], str, int] = (0, [], ",", 0)
-    for delimiter in ";\t,|":
-        reader = csv.reader(io.StringIO(head, newline=None), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for number, cells in enumerate(islice(reader, _HEADER_WITHIN), 1):
-                keys = [key(cell[:100]) for cell in cells[:2000]]
-                if (known := len(set(filter(is_wanted, keys)))) > best[0]:
-                    best = (known, keys, delimiter, number)
-        except csv.Error:
-            continue
+    for delimiter in DELIMITERS:
+        rows = [keys_of(cells) for cells in first_rows(head, delimiter, skip_spaces=True)]
+        known, position = find_header(rows, lambda keys: set(filter(is_wanted, keys)))
+        if known > best[0]:
+            best = (known, rows[position], delimiter, position + 1)
     return best[1:]
 
 
-def _csv_rows(text: IO[str], is_wanted: Callable[[str], bool], file: File) -> Iterator[Row]:
+def _csv_rows(text: IO[str], is_wanted: Callable[[str], bool], file: File) -> Iterator[KeyedRow]:
     keys, delimiter, before = csv_header(file.head, is_wanted)
     places = {name: keys.index(name) for name in keys if is_wanted(name)}
     width = max(at for at, name in enumerate(keys) if name) + 1
@@ -141,7 +141,7 @@ def _is_name(cell: str, name: str) -> bool:
     return len(cell) < 36 and key(cell) == name
 
 
-def _xml_rows(source: IO[bytes], encoding: str, file: File) -> Iterator[Row]:
+def _xml_rows(source: IO[bytes], encoding: str, file: File) -> Iterator[KeyedRow]:
     """A row is an element with an `id_lokalId`. A declared encoding is often false after an editor."""
     head = source.read(HEAD)
     if re.search(r"<!(DOCTYPE|ENTITY)", file.head):
@@ -211,12 +211,12 @@ def _tag_key(tag: str) -> str:
 
 def _json_rows(
     text: IO[str], is_wanted: Callable[[str], bool], file: File, facts: dict[str, Any]
-) -> Iterator[Row]:
+) -> Iterator[KeyedRow]:
     @lru_cache(maxsize=256)
     def wanted_among(names: tuple[str, ...]) -> list[tuple[str, str]]:
         return [(name, key(name)) for name in names if is_wanted(key(name))]
 
-    def rows_in(value: Any, depth: int) -> Iterator[Row]:
+    def rows_in(value: Any, depth: int) -> Iterator[KeyedRow]:
         if depth > _MAX_NESTING:
             raise RecursionError
         if isinstance(value, dict):

@@ -14,26 +14,24 @@ from rasterio.features import geometry_mask
 from rasterio.transform import from_origin
 from rasterio.warp import transform_bounds
 
-from mapping.denmark.crs import CRS, is_utm32
+from mapping.denmark.crs import CRS, DENMARK_IN_METRES, in_box, is_utm32
 from mapping.errors import InputError
 from mapping.files.gdal_paths import unmarked_path
+from mapping.files.text import some
 from mapping.inputs.findings import FEATURE, FILE, Findings
 from mapping.inputs.model import Terrain
-from mapping.inputs.reading.coordinates import DENMARK, within
 from mapping.inputs.terrain.raster import read_terrain
-from mapping.inputs.terrain.surface_model import report_roofs
+from mapping.inputs.terrain.surface_model import LEAST_RISE, built_on, report_roofs, rings_round
 from mapping.kernel.arrays import Box
-from mapping.preparation.report import Report, counted, some
+from mapping.preparation.report import Report, counted
 from mapping.project.layers import TerrainSource
 
-NODATA = -9999.0
-WHERE = (
+_NODATA = -9999.0
+GET_TERRAIN = (
     "Get Danmarks Højdemodel, DHM/Terræn (the DTM zips, not DSM), from dataforsyningen.dk or datafordeler.dk."
 )
 _SAMPLED = 12
 """Buildings a tile."""
-_ROOF = 2.0
-_AROUND = np.array([(0, 0), (0, 0.5), (0, 1), (0.5, 1), (1, 1), (1, 0.5), (1, 0), (0.5, 0)])
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ def _tile(path: Path, label: str, report: Report) -> _Tile | None:
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, ValueError):
         report.skip("the raster cannot be read", "Download it again.", label, warning=True)
         return None
-    if is_picture or not (crs or within(box[0], box[1], DENMARK)):
+    if is_picture or not (crs or in_box(box[0], box[1], DENMARK_IN_METRES)):
         report.skip("it is a picture, or has no place on the map", file=label)
         return None
     return _Tile(path, label, box, CRS if crs is None or is_utm32(crs) else None)
@@ -125,7 +123,7 @@ def _bare(
         try:
             rise = _rise_at_roofs(tile, buildings)
             is_named = re.search(r"(?i)(?<![a-z])(dsm|overflade)", PurePosixPath(tile.label).name)
-            if rise > _ROOF or (is_named and np.isnan(rise)):
+            if rise > LEAST_RISE or (is_named and np.isnan(rise)):
                 surfaces.append(tile)
             elif place not in bare:
                 bare[place] = tile
@@ -161,11 +159,9 @@ def _rise_at_roofs(tile: _Tile, buildings: gpd.GeoDataFrame) -> float:
         shapes = shapes[shapely.area(shapes) >= max(2 * cell, 6) ** 2]
         shapes = shapes[:: max(1, len(shapes) // _SAMPLED)]
         rises = []
-        for shape in shapes:
-            box = shape.bounds + max(2, 1.5 * cell) * np.array([-1, -1, 1, 1])
-            ring = shapely.points(box[:2] + _AROUND * (box[2:] - box[:2]))
-            ring = np.delete(ring, buildings.sindex.query(ring, predicate="intersects")[0])
-            points = gpd.GeoSeries([shape.point_on_surface(), *ring], crs=CRS)
+        for shape, ring in zip(shapes, rings_round(shapes, cell), strict=True):
+            open_ground = shapely.points(np.delete(ring, built_on(ring, buildings), axis=0))
+            points = gpd.GeoSeries([shape.point_on_surface(), *open_ground], crs=CRS)
             places = shapely.get_coordinates((points if tile.crs else points.to_crs(raster.crs)).to_numpy())
             values = np.ma.concatenate(list(raster.sample(places.tolist(), masked=True))).astype(float)
             if values[1:].count() >= 3 and values[:1].count():
@@ -179,7 +175,7 @@ def write_terrain(path: Path, elevations: Elevations) -> None:
     half = terrain.cell / 2
     grid = from_origin(terrain.west - half, terrain.north + half, terrain.cell, terrain.cell)
     values = terrain.values.round(2)
-    values[geometry_mask([elevations.covered], values.shape, grid, all_touched=True)] = NODATA
+    values[geometry_mask([elevations.covered], values.shape, grid, all_touched=True)] = _NODATA
     with rasterio.MemoryFile() as memory:
         with memory.open(
             driver="GTiff",
@@ -189,7 +185,7 @@ def write_terrain(path: Path, elevations: Elevations) -> None:
             dtype="float32",
             crs=CRS,
             transform=grid,
-            nodata=NODATA,
+            nodata=_NODATA,
             tiled=True,
             compress="deflate",
             zlevel=1,
