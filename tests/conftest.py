@@ -1,7 +1,27 @@
+import re
+
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 import mapping
+from mapping.levels.tiles.threads import Threads
+from tests.support.reference import ROOT
 from tests.support.results import cones, hamlet
+
+QUICK = re.search(r"pytest tests/\{(.*?)\}", (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8"))[1].split(
+    ","
+)
+"""The folders of the quick run."""
+
+
+@pytest.fixture(autouse=True)
+def no_kernel_in_the_quick_run(request, monkeypatch):
+    def refuse(*_):
+        pytest.fail("CONTRIBUTING.md promises that this folder's tests compile no kernel: move this one")
+
+    if request.path.relative_to(ROOT / "tests").parts[0] in QUICK:
+        monkeypatch.setattr(Dispatcher, "compile", refuse)
+        monkeypatch.setattr(Threads, "__init__", refuse)  # also where an earlier test has compiled it
 
 
 @pytest.hookimpl(tryfirst=True)

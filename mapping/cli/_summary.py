@@ -43,16 +43,16 @@ def exposure_text(exposure: "pd.DataFrame") -> str:
     bands = ("50-55", "55-60", "60-65", "65-70", "70-75", "75+")
     lines = [["Class", *(f"{band} dB" for band in bands)]]
     for code, rows in exposure.groupby("noise_cl"):
-        kind = CLASSES[str(code)]
-        has_totals = kind.major and kind.indicator == "Lden"
+        noise_class = CLASSES[str(code)]
+        has_totals = noise_class.major and noise_class.indicator == "Lden"
         sums = rows.groupby("noise_in")[
             ["tot_dwel", "tot_peop"] if has_totals else ["dwel_exp", "peop_exp"]
         ].sum()
         cells = {interval: f"{dwellings} / {people}" for interval, dwellings, people in sums.itertuples()}
-        height = f" {kind.height:g} m" if kind.height else ""
-        mark = " *" if kind.major and not has_totals else ""
+        height = f" {noise_class.height:g} m" if noise_class.height else ""
+        mark = " *" if noise_class.major and not has_totals else ""
         lines.append(
-            [f"{code} {kind.indicator}{height}{mark}", *(cells.get(at, "") for at in range(6, 0, -1))]
+            [f"{code} {noise_class.indicator}{height}{mark}", *(cells.get(at, "") for at in range(6, 0, -1))]
         )
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     text = [

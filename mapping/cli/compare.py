@@ -39,20 +39,24 @@ def _print_change(code: str, change: "ClassChange") -> None:
     from mapping.planning.comparison import place_name
     from mapping.planning.effects import EFFECTS
 
-    kind = CLASSES[code]
+    noise_class = CLASSES[code]
     counts = [
         tuple(map(round, (row.dwellings_before, row.dwellings_after, row.people_before, row.people_after)))
         for row in change.intervals
     ]
     counts.append(tuple(map(sum, zip(*counts, strict=True))))
-    names = [*(place_name(kind, row.interval) for row in change.intervals), "In all"]
-    title = f"{code} {kind.indicator}" + (f" {kind.height:g} m" if kind.height else "")
+    names = [*(place_name(noise_class, row.interval) for row in change.intervals), "In all"]
+    title = f"{code} {noise_class.indicator}" + (f" {noise_class.height:g} m" if noise_class.height else "")
     print_table(
         [title, "Dwellings before", "after", "change", "People before", "after", "change"],
         [(name, a, b, b - a, c, d, d - c) for name, (a, b, c, d) in zip(names, counts, strict=True)],
     )
     rows = [
-        (place_name(kind, one.before), place_name(kind, one.after), *whole(one.dwellings, one.people))
+        (
+            place_name(noise_class, one.before),
+            place_name(noise_class, one.after),
+            *whole(one.dwellings, one.people),
+        )
         for one in change.moves
         if round(one.dwellings) or round(one.people)
     ]
@@ -61,7 +65,7 @@ def _print_change(code: str, change: "ClassChange") -> None:
         print_table(["Moved from", "to", "Dwellings", "People"], rows)
     if change.affected_before is not None:
         print(
-            f"\nPeople {EFFECTS[kind.indicator]}: {change.affected_before:.0f} before, "
+            f"\nPeople {EFFECTS[noise_class.indicator]}: {change.affected_before:.0f} before, "
             f"{change.affected_after:.0f} after"
         )
     print()

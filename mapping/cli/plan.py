@@ -34,13 +34,12 @@ def command(
             print_json(replace(result, folder=str(result.folder), document=str(result.document)))  # type: ignore[arg-type]
             return
         for code in result.featured:
-            kind = CLASSES[code]
+            noise_class = CLASSES[code]
             homes = result.buildings[code]
-            at = f" at {kind.height:g} m" if kind.height else ""
+            at = f" at {noise_class.height:g} m" if noise_class.height else ""
             people = sum(home.people for home in homes)
-            typer.echo(
-                f"{code}, {kind.indicator}{at}: {people:.0f} people at {kind.lowest_level} dB or more\n"
-            )
+            lowest = noise_class.lowest_level
+            typer.echo(f"{code}, {noise_class.indicator}{at}: {people:.0f} people at {lowest} dB or more\n")
             if homes and code in result.rankings:
                 _print_ranking(result.rankings[code], top)
             if result.stretches.get(code):
@@ -48,7 +47,7 @@ def command(
             if homes and code in result.flights:
                 _print_flights(result.flights[code], top)
             if homes:
-                loudest = "road" if code in result.stretches else "type" if kind.aircraft else "plant"
+                loudest = "road" if code in result.stretches else "type" if noise_class.aircraft else "plant"
                 _print_buildings(homes[:top], f"Loudest {'track' if kind_of(code) is RAILWAYS else loudest}")
         typer.echo(f"Wrote {result.document}, and every row in the CSV files beside it.")
 

@@ -16,13 +16,18 @@ TEMPLATES = Environment(
 )
 
 
-def write_styles(shapefile: Path, kind: NoiseClass, points: bool) -> None:
+def write_styles(shapefile: Path, noise_class: NoiseClass, points: bool) -> None:
     intervals = [
-        {"number": number, "label": kind.label(number), "rgb": COLOURS[number], "hex": hex_colour(number)}
-        for number in kind.intervals
+        {
+            "number": number,
+            "label": noise_class.label(number),
+            "rgb": COLOURS[number],
+            "hex": hex_colour(number),
+        }
+        for number in noise_class.intervals
     ]
     for ending in ("qml", "sld"):
         text = TEMPLATES.get_template(f"style.{ending}").render(
-            name=shapefile.stem, title=kind.title, intervals=intervals, points=points
+            name=shapefile.stem, title=noise_class.title, intervals=intervals, points=points
         )
         shapefile.with_suffix(f".{ending}").write_text(text, encoding="utf-8")

@@ -32,19 +32,19 @@ def annex_vi(exposure: pd.DataFrame) -> pd.DataFrame:
     """At 4 m, and rounded to hundreds after summing."""
     rows = []
     for code, table in exposure.groupby("noise_cl"):
-        kind = CLASSES[str(code)]
-        if not kind.at_four_metres:
+        noise_class = CLASSES[str(code)]
+        if not noise_class.at_four_metres:
             continue
-        if kind.major:
-            rows += _bands(table, kind, "major source, outside agglomerations", "")
-            rows += _within_agglomerations(table, kind)
+        if noise_class.major:
+            rows += _bands(table, noise_class, "major source, outside agglomerations", "")
+            rows += _within_agglomerations(table, noise_class)
         else:
             for name, part in table.groupby(table["komm"].map(_agglomeration)):
-                rows += _bands(part, kind, "agglomeration", str(name))
-        for level in (55, 65, 75) if kind.major and kind.indicator == "Lden" else ():
+                rows += _bands(part, noise_class, "agglomeration", str(name))
+        for level in (55, 65, 75) if noise_class.major and noise_class.indicator == "Lden" else ():
             above = table[lower_level(table["noise_in"]) >= level]
             rows.append(
-                _labels(kind, "major source, with agglomerations", "", f">{level}")
+                _labels(noise_class, "major source, with agglomerations", "", f">{level}")
                 | {
                     "people": _hundreds(above["tot_peop"].sum()),
                     "dwellings": _hundreds(above["tot_dwel"].sum()),
@@ -56,13 +56,13 @@ def annex_vi(exposure: pd.DataFrame) -> pd.DataFrame:
     return frame.sort_values(["scope", "agglomeration"], kind="stable", ignore_index=True)
 
 
-def _within_agglomerations(table: pd.DataFrame, kind: NoiseClass) -> list[dict[str, Any]]:
+def _within_agglomerations(table: pd.DataFrame, noise_class: NoiseClass) -> list[dict[str, Any]]:
     """What a major source adds to each agglomeration's figures (points 1.5 and 1.6): all, less those outside.
 
     The order asks for the totals of Lden only, so for Lnight an empty cell or a 0 is unknown.
     """
     totals = table["tot_peop"]
-    if kind.indicator == "Lnight":
+    if noise_class.indicator == "Lnight":
         given = totals.fillna(0).gt(0).groupby([table["org"], table["komm"]], dropna=False).transform("any")
         totals = totals.where(given)
     inside = (totals - table["peop_exp"]).clip(lower=0)
@@ -76,7 +76,7 @@ def _within_agglomerations(table: pd.DataFrame, kind: NoiseClass) -> list[dict[s
         for name, rows in part.astype({"peop_ins": "Int64", "peop_fac": "Int64"}).groupby(
             np.array(names, object)
         )
-        for row in _bands(rows, kind, "agglomeration, from major sources", str(name))
+        for row in _bands(rows, noise_class, "agglomeration, from major sources", str(name))
     ]
 
 
@@ -102,24 +102,25 @@ def _agglomeration(komm: int) -> str:
     )
 
 
-def _labels(kind: NoiseClass, scope: str, name: str, band: str) -> dict[str, Any]:
+def _labels(noise_class: NoiseClass, scope: str, name: str, band: str) -> dict[str, Any]:
     return {
         "scope": scope,
         "agglomeration": name,
-        "source": kind_of(kind.code).in_annex_vi,
-        "indicator": kind.indicator,
+        "source": kind_of(noise_class.code).in_annex_vi,
+        "indicator": noise_class.indicator,
         "band": band,
     }
 
 
-def _bands(table: pd.DataFrame, kind: NoiseClass, scope: str, name: str) -> list[dict[str, Any]]:
+def _bands(table: pd.DataFrame, noise_class: NoiseClass, scope: str, name: str) -> list[dict[str, Any]]:
     rows = []
     for row in reversed(_summed(table, ["noise_in"]).to_dict("records")):
         lower = lower_level(row["noise_in"])
-        band = f">{lower}" if row["noise_in"] == kind.intervals[0] else f"{lower}-{lower + 4}"
+        band = f">{lower}" if row["noise_in"] == noise_class.intervals[0] else f"{lower}-{lower + 4}"
         people = {"people": "peop_exp", "people_insulated": "peop_ins", "people_quiet_facade": "peop_fac"}
         rows.append(
-            _labels(kind, scope, name, band) | {key: _hundreds(row[own]) for key, own in people.items()}
+            _labels(noise_class, scope, name, band)
+            | {key: _hundreds(row[own]) for key, own in people.items()}
         )
     return rows
 

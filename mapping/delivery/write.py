@@ -36,18 +36,20 @@ def write_delivery(
     folder.mkdir(parents=True, exist_ok=True)
     notices: list[Problem] = []
 
-    def write_map(layout: schema.Layout, kind: NoiseClass | None, columns: dict, shapes: NDArray) -> None:
+    def write_map(
+        layout: schema.Layout, noise_class: NoiseClass | None, columns: dict, shapes: NDArray
+    ) -> None:
         rows = pd.DataFrame(columns).assign(Org=authority.name, _Date=project.map.date)
-        stem = layout.file_stem(authority.short_name, kind.code if kind else "")
-        if kind:
-            rows["Noise_cl"] = kind.code
+        stem = layout.file_stem(authority.short_name, noise_class.code if noise_class else "")
+        if noise_class:
+            rows["Noise_cl"] = noise_class.code
         if "mif" in project.map.formats:
             mif.write_mif(folder / f"{stem}.mif", layout, rows, shapes)
         if "shp" in project.map.formats:
             with writable_path(folder / f"{stem}.shp") as path:
                 _write_shapefile(path, layout, rows, shapes, project.map.date.isoformat())
-            if kind:
-                write_styles(folder / f"{stem}.shp", kind, points=layout is schema.POINTS)
+            if noise_class:
+                write_styles(folder / f"{stem}.shp", noise_class, points=layout is schema.POINTS)
 
     for code, zones in noise_map.zones.items():
         write_map(schema.ZONES, CLASSES[code], {"Noise_in": zones["interval"]}, zones.geometry.to_numpy())
@@ -94,8 +96,8 @@ def area_text(km2: object) -> str:
     return plain_number(km2, 3)
 
 
-def _grid_points(grid: LevelGrid, kind: NoiseClass) -> tuple[dict, NDArray[np.object_]]:
-    intervals = interval_of(grid.values, kind)
+def _grid_points(grid: LevelGrid, noise_class: NoiseClass) -> tuple[dict, NDArray[np.object_]]:
+    intervals = interval_of(grid.values, noise_class)
     rows, columns = np.nonzero(intervals)
     # Rounded down, so that 59.996 dB does not read as the 60.00 of the next interval.
     levels = np.floor(grid.values[rows, columns].astype(float) * 100) / 100

@@ -52,10 +52,10 @@ def account_of(project: Project, layers: Layers, noise_map: NoiseMap) -> Account
     for code in noise_map.zones:
         placed = noise_map.placement(code)
         buildings = shared_out(noise_map.buildings, placed, code)
-        kind = CLASSES[code]
+        noise_class = CLASSES[code]
         level = buildings[code]
         inside = buildings["in_agglomeration"].astype(bool)
-        outside = inside if kind.major else ~inside & (not layers.agglomeration.empty)
+        outside = inside if noise_class.major else ~inside & (not layers.agglomeration.empty)
         beyond = level.isna() & past_border[placed.building] & is_cut(code)
         rows = noise_map.exposure[noise_map.exposure["noise_cl"] == code]
         classes[code] = {}
@@ -63,8 +63,8 @@ def account_of(project: Project, layers: Layers, noise_map: NoiseMap) -> Account
             people = buildings[name]
             one = classes[code][name] = ClassAccount(
                 int(rows[_DELIVERED[name]].sum()),
-                float(people[outside & (level >= kind.lowest_level) | beyond].sum()),
-                float(people[level < kind.lowest_level].sum()),
+                float(people[outside & (level >= noise_class.lowest_level) | beyond].sum()),
+                float(people[level < noise_class.lowest_level].sum()),
                 float(people[level.isna() & ~beyond].sum()),
             )
             found = one.counted + one.outside + one.below + one.no_level

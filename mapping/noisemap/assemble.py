@@ -54,10 +54,10 @@ def draw_zones(all_levels: list[Levels], screened: gpd.GeoDataFrame) -> dict[str
         code for levels in all_levels if levels.method for code in levels.grids if kind_of(code) is INDUSTRY
     ]
     for code in (calculated or INDUSTRY_CLASSES) if len(screened) else ():
-        kind = CLASSES[code]
-        radii = plants[_RADII[kind.indicator]].to_numpy(dtype=float)
+        noise_class = CLASSES[code]
+        radii = plants[_RADII[noise_class.indicator]].to_numpy(dtype=float)
         circles = shapely.buffer(plants.geometry.to_numpy(), radii, quad_segs=32)[radii > 0]
-        figures = zone_frame([kind.intervals[-1]] * len(circles), circles)
+        figures = zone_frame([noise_class.intervals[-1]] * len(circles), circles)
         zones[code] = with_figures(zones.get(code, zone_frame([], [])), figures)
     return dict(sorted(zones.items()))
 

@@ -39,10 +39,10 @@ class Exposure:
     notices: tuple[Problem, ...]
 
 
-def interval_of(levels: ArrayLike, kind: NoiseClass) -> NDArray[np.int32]:
+def interval_of(levels: ArrayLike, noise_class: NoiseClass) -> NDArray[np.int32]:
     """Each level's interval, or 0 for none."""
     intervals = np.zeros(np.shape(levels), dtype=np.int32)
-    for interval in reversed(kind.intervals):
+    for interval in reversed(noise_class.intervals):
         intervals[np.asarray(levels) >= lower_level(interval)] = interval
     return intervals
 
@@ -190,16 +190,16 @@ def _covered(points: NDArray[np.object_], areas: gpd.GeoDataFrame) -> NDArray[np
 
 def _rows(
     buildings: pd.DataFrame,
-    kind: NoiseClass,
+    noise_class: NoiseClass,
     komm: int,
     areas: dict[tuple[int, int], float],
     layers: Layers,
 ) -> list[dict[str, object]]:
     people = buildings[["dwellings", "residents"]].to_numpy(dtype=float)
-    intervals = interval_of(buildings[kind.code], kind)
+    intervals = interval_of(buildings[noise_class.code], noise_class)
     insulated = buildings["insulated"].to_numpy(dtype=float)
     inside = buildings["in_agglomeration"].to_numpy()
-    counted = (~inside if kind.major else inside | layers.agglomeration.empty) & people.any(axis=1)
+    counted = (~inside if noise_class.major else inside | layers.agglomeration.empty) & people.any(axis=1)
     knows_insulation = "insulated" in layers.buildings and layers.buildings["insulated"].notna().any()
 
     def total(suffix: str, chosen: NDArray[np.bool_]) -> dict[str, object]:
@@ -208,16 +208,16 @@ def _rows(
         return {suffix.format(name): int(n) for name, n in zip(("dwel", "peop"), sums, strict=True)}
 
     rows = []
-    for interval in kind.intervals:
+    for interval in noise_class.intervals:
         exposed = counted & (intervals == interval)
-        row = {"komm": komm, "noise_cl": kind.code, "noise_in": interval} | total("{}_exp", exposed)
+        row = {"komm": komm, "noise_cl": noise_class.code, "noise_in": interval} | total("{}_exp", exposed)
         if knows_insulation and ((insulated[exposed] == 1).any() or not np.isnan(insulated[exposed]).any()):
             row |= total("{}_ins", exposed & (insulated == 1))
-        if f"{kind.code}_quiet" in buildings:
-            row |= total("{}_fac", exposed & (buildings[f"{kind.code}_quiet"].to_numpy() == 1))
-        if kind.major:
+        if f"{noise_class.code}_quiet" in buildings:
+            row |= total("{}_fac", exposed & (buildings[f"{noise_class.code}_quiet"].to_numpy() == 1))
+        if noise_class.major:
             row["tot_area"] = round(areas.get((komm, interval), 0) / 1e6, 3)
-            if kind.indicator == "Lden":
+            if noise_class.indicator == "Lden":
                 row |= total("tot_{}", intervals == interval)
         rows.append(row)
     return rows

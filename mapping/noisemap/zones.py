@@ -28,13 +28,13 @@ _NEIGHBOURS = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 
 def contour(
-    grid: LevelGrid, kind: NoiseClass, uncalculated: NDArray[np.bool_] | None = None
+    grid: LevelGrid, noise_class: NoiseClass, uncalculated: NDArray[np.bool_] | None = None
 ) -> gpd.GeoDataFrame:
     """One row for each polygon, with its `interval`, the loudest first.
 
     Levels are continued under the grid's gaps, except those marked as `uncalculated`, where zones end.
     """
-    lowers = [lower_level(interval) for interval in kind.intervals]
+    lowers = [lower_level(interval) for interval in noise_class.intervals]
     values = np.clip(grid.values.astype(float), lowers[-1] - _HEADROOM, lowers[0] + _HEADROOM)
     if min(values.shape) < 2 or not (values >= lowers[-1]).any():
         return zone_frame([], [])
@@ -46,7 +46,7 @@ def contour(
     generator = contourpy.contour_generator(z=values, fill_type="ChunkCombinedOffsetOffset")
     intervals = []
     polygons = []
-    for interval, lower in zip(kind.intervals, lowers, strict=True):
+    for interval, lower in zip(noise_class.intervals, lowers, strict=True):
         upper = lower + (2 * _HEADROOM if lower == lowers[0] else STEP)
         (points,), (rings,), (shells,) = generator.filled(lower, upper)  # type: ignore[misc]
         if points is not None:

@@ -46,14 +46,14 @@ class ClassChange:
     affected_after: float | None
 
 
-def place_name(kind: NoiseClass, end: int | None) -> str:
+def place_name(noise_class: NoiseClass, end: int | None) -> str:
     """One end of a move, in letters that any console has."""
     if end is None:
         return "not there"
     if not end:
-        return f"under {kind.lowest_level} dB"
+        return f"under {noise_class.lowest_level} dB"
     lower = lower_level(end)
-    return f"{lower} dB or more" if end == kind.intervals[0] else f"{lower}-{lower + STEP} dB"
+    return f"{lower} dB or more" if end == noise_class.intervals[0] else f"{lower}-{lower + STEP} dB"
 
 
 def match_buildings(before: gpd.GeoDataFrame, after: gpd.GeoDataFrame) -> NDArray[np.intp]:
@@ -75,18 +75,18 @@ def match_buildings(before: gpd.GeoDataFrame, after: gpd.GeoDataFrame) -> NDArra
 
 def class_change(before: NoiseMap, after: NoiseMap, code: str, pairs: NDArray[np.intp]) -> ClassChange:
     """Where a building's people are shared over several intervals, they keep their order of loudness."""
-    kind = CLASSES[code]
+    noise_class = CLASSES[code]
     old, new = interval_shares(before, code), interval_shares(after, code)
     gone, come = counted_people(before, code).copy(), counted_people(after, code).copy()
     intervals = []
-    for interval in kind.intervals:
+    for interval in noise_class.intervals:
         dwellings, people = old[:, interval] @ gone
         later = new[:, interval] @ come
         intervals.append(IntervalChange(interval, *map(float, (dwellings, later[0], people, later[1]))))
     stayed = np.minimum(gone[pairs[0]], come[pairs[1]])
     gone[pairs[0]] -= stayed
     come[pairs[1]] -= stayed
-    order = [*kind.intervals, 0]
+    order = [*noise_class.intervals, 0]
     first = old[pairs[0]][:, order]
     second = new[pairs[1]][:, order]
     first_ends, second_ends = first.cumsum(axis=1), second.cumsum(axis=1)

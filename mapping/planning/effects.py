@@ -24,12 +24,12 @@ _PERCENT = {
 """a + b·L + c·L² for roads, railways and aircraft. There is no relation for industry."""
 
 
-def affected_share(levels: NDArray[np.float64], kind: NoiseClass) -> NDArray[np.float64] | None:
+def affected_share(levels: NDArray[np.float64], noise_class: NoiseClass) -> NDArray[np.float64] | None:
     """None for industry, and for 1.5 m, as the directive's indicators are at 4 m."""
-    coefficients = _PERCENT.get((kind_of(kind.code), kind.indicator))
-    if coefficients is None or not kind.at_four_metres:
+    coefficients = _PERCENT.get((kind_of(noise_class.code), noise_class.indicator))
+    if coefficients is None or not noise_class.at_four_metres:
         return None
-    percent = np.polynomial.polynomial.polyval(np.maximum(levels, _FROM[kind.indicator]), coefficients)
+    percent = np.polynomial.polynomial.polyval(np.maximum(levels, _FROM[noise_class.indicator]), coefficients)
     return np.asarray(np.minimum(percent, 100) / 100)
 
 
@@ -38,9 +38,9 @@ def affected_people(noise_map: NoiseMap, code: str) -> float | None:
 
     Each is taken at the centre of a 1 dB band, as the annex allows. None where there is no relation.
     """
-    kind = CLASSES[code]
+    noise_class = CLASSES[code]
     placed = noise_map.placement(code)
-    exposed = placed.level >= kind.lowest_level
-    shares = affected_share(np.floor(placed.level[exposed]) + 0.5, kind)
+    exposed = placed.level >= noise_class.lowest_level
+    shares = affected_share(np.floor(placed.level[exposed]) + 0.5, noise_class)
     people = counted_people(noise_map, code)[placed.building, 1] * placed.share
     return None if shares is None else float(shares @ people[exposed])

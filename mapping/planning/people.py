@@ -28,11 +28,15 @@ def interval_shares(noise_map: NoiseMap, code: str) -> NDArray[np.float64]:
 
 def delivered(noise_map: NoiseMap, code: str) -> tuple[pd.DataFrame, bool]:
     """The exposure table's `dwellings` and `people` by interval, and whether it leaves out agglomerations."""
-    kind = CLASSES[code]
-    has_totals = kind.major and kind.indicator == "Lden"
+    noise_class = CLASSES[code]
+    has_totals = noise_class.major and noise_class.indicator == "Lden"
     rows = noise_map.exposure[noise_map.exposure["noise_cl"] == code]
     sums = rows.groupby("noise_in")[
         ["tot_dwel", "tot_peop"] if has_totals else ["dwel_exp", "peop_exp"]
     ].sum()
-    table = sums.reindex(kind.intervals, fill_value=0).astype(int).set_axis(["dwellings", "people"], axis=1)
-    return table, kind.major and not has_totals and not noise_map.agglomeration.empty
+    table = (
+        sums.reindex(noise_class.intervals, fill_value=0)
+        .astype(int)
+        .set_axis(["dwellings", "people"], axis=1)
+    )
+    return table, noise_class.major and not has_totals and not noise_map.agglomeration.empty

@@ -68,16 +68,16 @@ def write_difference_tables(folder: Path, classes: dict[str, ClassChange]) -> No
         "effects": [["noise_cl", "effect", "people_before", "people_after"]],
     }
     for code, change in classes.items():
-        kind = CLASSES[code]
+        noise_class = CLASSES[code]
         for row in change.intervals:
             figures = (round(getattr(row, name), 2) for name in counts)
-            tables["intervals"].append([code, row.interval, place_name(kind, row.interval), *figures])
+            tables["intervals"].append([code, row.interval, place_name(noise_class, row.interval), *figures])
         for move in change.moves:
-            ends = (place_name(kind, end) for end in (move.before, move.after))
+            ends = (place_name(noise_class, end) for end in (move.before, move.after))
             tables["moves"].append([code, *ends, round(move.dwellings, 2), round(move.people, 2)])
         if change.affected_before is not None and change.affected_after is not None:
             people = round(change.affected_before, 2), round(change.affected_after, 2)
-            tables["effects"].append([code, EFFECTS[kind.indicator], *people])
+            tables["effects"].append([code, EFFECTS[noise_class.indicator], *people])
     for name, rows in tables.items():
         write_csv(folder / f"{STEM}_{name}.csv", rows)
 

@@ -185,25 +185,25 @@ def _look(stroke: framing.Stroke) -> dict[str, Any]:
 def noise_picture(
     noise_map: NoiseMap, code: str, size: tuple[float, float] = (7, 5), dpi: int = 200
 ) -> bytes:
-    kind = CLASSES[code]
+    noise_class = CLASSES[code]
     zones = noise_map.zones[code]
-    picture = _Picture(framing.view_of(noise_map, kind.letter), size, dpi)
+    picture = _Picture(framing.view_of(noise_map, noise_class.letter), size, dpi)
     buildings = picture.visible(noise_map.buildings)
-    intervals = interval_of(buildings[code].to_numpy(dtype=float), kind)
-    for interval in reversed(kind.intervals):
+    intervals = interval_of(buildings[code].to_numpy(dtype=float), noise_class)
+    for interval in reversed(noise_class.intervals):
         picture.fill(
             zones.geometry[zones["interval"] == interval], hex_colour(interval), hex_colour(interval), 0.2
         )
     picture.fill(buildings.geometry[intervals == 0], framing.BUILDING, "#8d8b86", 0.25)
-    for interval in reversed(kind.intervals):
+    for interval in reversed(noise_class.intervals):
         picture.fill(buildings.geometry[intervals == interval], hex_colour(interval), framing.OUTLINE, 0.4)
-    picture.key([*map(hex_colour, kind.intervals)], [*map(kind.label, kind.intervals)])
+    picture.key([*map(hex_colour, noise_class.intervals)], [*map(noise_class.label, noise_class.intervals)])
     if len(buildings):
         picture.legend.append(
-            Patch(fc=hex_colour(kind.intervals[-2]), ec=framing.OUTLINE, label="Bygning, efter facade")
+            Patch(fc=hex_colour(noise_class.intervals[-2]), ec=framing.OUTLINE, label="Bygning, efter facade")
         )
         picture.key([framing.BUILDING], ["Øvrige bygninger"])
-    picture.surroundings(noise_map, kind.letter)
+    picture.surroundings(noise_map, noise_class.letter)
     return picture.finished("Støjkort", code)
 
 

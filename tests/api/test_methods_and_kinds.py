@@ -55,7 +55,7 @@ def test_one_run_maps_every_kind_as_points_hears_it(project, capsys):
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        (["--kind", "road"], 'Did you mean "roads"?'),
+        (["--kind", "rodas"], 'Did you mean "roads"?'),
         (["--method", "cnosos"], 'Did you mean "cnossos"?'),
     ],
 )

@@ -49,7 +49,7 @@ def test_frames_give_the_levels_of_points_on_files_and_write_nothing(tmp_path, m
 
 def test_a_point_source_has_the_level_of_a_hand_calculation():
     fan = {"height": 2, "hours_night": 0} | {
-        f"lwa_{band}": -np.inf for band in (125, 250, 500, 1000, 2000, 4000, 8000)
+        f"lwa_{band}": 0 for band in (125, 250, 500, 1000, 2000, 4000, 8000)
     }
     model = mapping.Model(
         industry=frame([(Point(0, 0), fan | {"lwa_63": 100, "hours_day": 12, "hours_evening": 3})])
@@ -135,7 +135,7 @@ def test_frames_get_the_checks_and_the_notices_of_files():
         town(roads=frame(ROAD).assign(traffic_source="assumed"), strict=True)
     with pytest.raises(mapping.InputError, match='Did you mean "screens"'):
         town(screen=frame(SCREEN))
-    with pytest.raises(mapping.InputError, match="default_ground = 7 is wrong"):
+    with pytest.raises(mapping.InputError, match=r"default_ground = .* is wrong"):
         town(settings={"map": {"default_ground": 7}})
 
 

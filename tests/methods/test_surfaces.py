@@ -41,13 +41,11 @@ def test_each_method_takes_its_own_and_the_reference_needs_no_word(tmp_path, met
 @pytest.mark.parametrize(
     ("method", "surfaces", "speed", "nearest"),
     [
-        # Table F-4 takes 7 dB off at 2 kHz and 5 at 1 kHz: about 4 dB in all. pac11 has −3.4, and pac8 −6.1.
-        ("nord2000", {"surface": "NL14"}, 70, "pac11"),
         # Setts laid straight add over 7 dB, and the loudest of Nord2000's adds 5.7.
         ("nord2000", {"surface_cnossos": "NL11"}, 50, "setts_uneven"),
-        # The quietest in table F-4 is NL03, which holds only from 80 km/h.
-        ("cnossos", {"surface_nord2000": "pac8"}, 100, "NL03"),
-        ("cnossos", {"surface_nord2000": "pac8"}, 40, "NL14"),
+        # Table F-4's setts hold only up to 60 km/h. At 65, the worked surface is the one that adds most.
+        ("cnossos", {"surface_nord2000": "setts_uneven"}, 60, "NL10"),
+        ("cnossos", {"surface": "setts_uneven"}, 65, "NL09"),
     ],
 )
 def test_the_other_methods_surface_gives_the_nearest_with_a_warning(
@@ -59,8 +57,9 @@ def test_the_other_methods_surface_gives_the_nearest_with_a_warning(
 
 
 def test_a_projects_own_surface_for_one_method_serves_the_other_too(tmp_path):
-    own = "[traffic.surfaces.brosten]\nlight = { alpha = [6, 6, 6, 6, 6, 6, 6, 6] }"
-    assert read(tmp_path, "nord2000", own, surface="Brosten")[0] == "setts_uneven"
+    own = f"[traffic.surfaces.stille]\nlight = {{ alpha = {[-2.5] * 8} }}"
+    # At speed the tyres are nearly all. At 8 °C pac16 takes 2.8 dB off them, pac11 3.8, and dac8 0.8.
+    assert read(tmp_path, "nord2000", own, 110, surface="Stille")[0] == "pac16"
 
 
 @pytest.mark.parametrize("column", ["surface", "surface_nord2000", "surface_cnossos"])

@@ -1,4 +1,4 @@
-"""The least that a road method can be. Every vehicle has 95 dB, and every path loses 4πR² and its walls' ρ."""
+"""The least that a road method can be. A vehicle has 95 dB, and a path loses 4πR² and its walls' ρ."""
 
 from math import pi
 

@@ -167,6 +167,6 @@ def test_every_output_says_that_traffic_is_assumed(town, tmp_path):
     draft = docx.Document(mapping.plan(result.folder, tmp_path / "plan").document)
     assert any(said in paragraph.text for paragraph in draft.paragraphs)
     mapping.compare(town.folder, result.folder, tmp_path / "difference")
-    notes = Image.open(tmp_path / "difference" / "difference_B2.png").info["MethodText"]
+    notes = Image.open(tmp_path / "difference" / "difference_B2.png").info["Description"]
     assert "Antaget trafik" in notes and f"Før: {town.folder.parent.name}/out" in notes
     assert "antaget" not in next((town.folder / "delivery").glob("*.xml")).read_text("utf-8")

@@ -10,11 +10,13 @@ import shapely
 from mapping.acoustics.kinds import ROADS
 from mapping.denmark.crs import CRS
 from mapping.levels.calculator import Calculator
+from mapping.levels.map.calculated import calculate_levels
+from mapping.levels.model import Calculation
 from mapping.levels.sweep.engine import SweepEngine
 from mapping.project import Project
 from mapping.scene.line_sources import LineSources
 from mapping.scene.segments import segments
-from tests.support.engines import at_receivers, map_of
+from tests.support.engines import at_receivers
 from tests.support.scenes import EAST, NORTH, extent
 
 POWER = 10 ** (np.array([[55, 58, 64, 70, 78, 76, 68, 58]]) / 10) * np.array([[1], [0.5], [0.2]])
@@ -57,9 +59,9 @@ def hear_roads(layers, sources, explain=False, **settings):
     return at_receivers(road_engine(cnossos_project(**settings), layers, sources), explain)
 
 
-def map_roads(layers, sources, box, how=None, **settings):
+def map_roads(layers, sources, box, how=None, letter="B", **settings):
     project = cnossos_project(extent=box and extent(*box), **settings)
-    return map_of(road_engine(project, layers, sources), **(how or {}))
+    return calculate_levels(road_engine(project, layers, sources), letter, Calculation(**(how or {})))
 
 
 def at_node(grid, x, y):

@@ -65,7 +65,7 @@ def cones(folder, peaks, homes=HOMES, spacing=10, **layers):
     return write_project(folder, "\n".join(lines), **layers)
 
 
-def released_results(folder):
-    """A project, and the results that release a5b7762 stored for it."""
-    shutil.unpack_archive(Path(__file__).with_name("format-1.zip"), folder / "old")
+def released_results(folder, format=1):
+    """A project, and the results that a release stored for it: a5b7762 in format 1, and ee55b82 in 2."""
+    shutil.unpack_archive(Path(__file__).with_name(f"format-{format}.zip"), folder / "old")
     return folder / "old"

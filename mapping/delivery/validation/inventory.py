@@ -97,11 +97,18 @@ def check_completeness(inventory: Inventory, findings: FindingList) -> None:
 
 def absent_classes(codes: set[str], programs: Iterable[object]) -> list[str]:
     """An airport with no night flights needs no Lnight (B5.6), and CNOSSOS-EU maps at 4 m only."""
-    wanted = {kind for code in codes for kind in siblings(code) if kind.code not in ("E2", "F2")}
+    wanted = {
+        noise_class
+        for code in codes
+        for noise_class in siblings(code)
+        if noise_class.code not in ("E2", "F2")
+    }
     if any("cnossos" in str(program).casefold() for program in programs):
         low = {code[0] for code in codes if not CLASSES[code].at_four_metres}
-        wanted = {kind for kind in wanted if kind.at_four_metres or kind.letter in low}
-    return sorted({kind.code for kind in wanted} - codes)
+        wanted = {
+            noise_class for noise_class in wanted if noise_class.at_four_metres or noise_class.letter in low
+        }
+    return sorted({noise_class.code for noise_class in wanted} - codes)
 
 
 def _table(path: Path, findings: FindingList) -> TableFile:

@@ -84,14 +84,14 @@ def check_against_maps(tables: list[TableFile], zones: dict[str, MapFile]) -> No
             if any(row.get(name) for name in ("dwel_exp", "peop_exp", "tot_dwel", "tot_peop"))
         ]
         stated = [row.get("tot_area") for row in rows]
-        kind = CLASSES[code]
+        noise_class = CLASSES[code]
         if exposed and not area:
             owner, row = exposed[0]
             owner.findings.add("exposed-without-zone", row=row["row"], code=code, interval=interval)
         elif (
             all(one.whole for one in tables if one.layout is table.layout)
             and None not in stated
-            and (any(stated) or (kind.indicator == "Lden" and kind.at_four_metres))
+            and (any(stated) or (noise_class.indicator == "Lden" and noise_class.at_four_metres))
         ):
             total = sum(filter(None, stated))
             if abs(total - area) > AREA_SHARE * area + 0.001 * len(rows):
@@ -118,7 +118,11 @@ def check_same_zones(file: MapFile, other: MapFile) -> None:
 def day_class_of(code: str) -> str | None:
     """The Lden class at the same height as an Lnight class."""
     night = CLASSES[code]
-    days = [kind.code for kind in siblings(code) if kind.indicator == "Lden" and kind.height == night.height]
+    days = [
+        noise_class.code
+        for noise_class in siblings(code)
+        if noise_class.indicator == "Lden" and noise_class.height == night.height
+    ]
     return days[0] if night.indicator == "Lnight" else None
 
 

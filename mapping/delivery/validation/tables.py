@@ -265,19 +265,19 @@ def _check_row(row: Row, layout: schema.Layout, findings: FindingList) -> bool:
         if code is not None:
             findings.add("class-unknown", row=at, column="noise_cl", value=revealed(code))
         return False
-    kind = CLASSES[code]
-    if kind.major != is_major:
+    noise_class = CLASSES[code]
+    if noise_class.major != is_major:
         findings.add("class-mismatch", row=at, column="noise_cl", value=code)
         return False
     if interval not in COLOURS:
         if interval is not None:
             findings.add("interval-invalid", row=at, column="noise_in", code=code, value=interval)
         return False
-    if interval not in kind.intervals:
+    if interval not in noise_class.intervals:
         if any(row.get(name) for name in (*COUNTS, "tot_area")):
             findings.add("interval-extra", row=at, column="noise_in", code=code, value=interval)
-    elif is_major and kind.indicator == "Lden":
-        for name in ("tot_dwel", "tot_peop", "tot_area")[: 3 if kind.at_four_metres else 2]:
+    elif is_major and noise_class.indicator == "Lden":
+        for name in ("tot_dwel", "tot_peop", "tot_area")[: 3 if noise_class.at_four_metres else 2]:
             if name in row["empty"]:
                 findings.add("value-missing", row=at, column=name)
     row["placed"] = has_municipality

@@ -43,7 +43,7 @@ class GivenGrid:
     notices: tuple[Problem, ...] = ()
 
 
-def read_grid(source: GridSource, kind: NoiseClass) -> GivenGrid:
+def read_grid(source: GridSource, noise_class: NoiseClass) -> GivenGrid:
     """Raises `InputError`."""
     if not source.path.is_file():
         raise InputError(missing_file(source.path))
@@ -52,7 +52,7 @@ def read_grid(source: GridSource, kind: NoiseClass) -> GivenGrid:
         if source.path.suffix.lower() in _RASTERS:
             grid, mesh = _raster(source, notices)
         else:
-            x, y, levels, crs = read_points(source, kind)
+            x, y, levels, crs = read_points(source, noise_class)
             _require_utm32(source, crs, x, y)
             levels = _levels(levels, source)
             grid, mesh = as_grid(x, y, levels)
@@ -63,17 +63,21 @@ def read_grid(source: GridSource, kind: NoiseClass) -> GivenGrid:
                 grid = as_grid(x, y, levels)[0] if notices else grid
     except LatticeError as error:
         raise fault_in(source, *error.args) from None
-    coarsest = 100 if kind.aircraft else 30 if kind.major or source.open_land else TOWN_MESH
+    coarsest = 100 if noise_class.aircraft else 30 if noise_class.major or source.open_land else TOWN_MESH
     if mesh > coarsest * 1.001:
         cure = "Calculate a finer grid" + (
             ", or say open_land = true for 30 m outside towns." if coarsest == TOWN_MESH else "."
         )
         raise fault_in(
-            source, f"the points are {mesh:g} m apart, and B5.2.3 allows {coarsest} m for {kind.code}", cure
+            source,
+            f"the points are {mesh:g} m apart, and B5.2.3 allows {coarsest} m for {noise_class.code}",
+            cure,
         )
     if min(grid.values.shape) < 2:
         raise fault_in(source, "the grid has a single row or column", "Give a grid that covers an area.")
-    with_reflection = not kind.aircraft if source.facade_reflection is None else source.facade_reflection
+    with_reflection = (
+        not noise_class.aircraft if source.facade_reflection is None else source.facade_reflection
+    )
     files = (*with_sidecars(source.path), source.path.with_suffix(".prj"))
     return GivenGrid(grid, mesh, with_reflection, files, tuple(notices))
 

@@ -28,16 +28,18 @@ def fault_in(source: GridSource, message: str, cure: str, feature: str = "", col
     return InputError(Problem(message, cure, str(source.path), feature, column))
 
 
-def read_points(source: GridSource, kind: NoiseClass) -> tuple[Floats, Floats, Floats, str | None]:
+def read_points(source: GridSource, noise_class: NoiseClass) -> tuple[Floats, Floats, Floats, str | None]:
     """x, y, the levels, and the file's own coordinate system."""
-    names = _NAMES | {"level": (*_NAMES["level"], kind.code, kind.indicator)}
+    names = _NAMES | {"level": (*_NAMES["level"], noise_class.code, noise_class.indicator)}
     names |= {role: (name,) for role, name in source.columns.items()}
     if source.path.suffix.lower() in (*TABLE_SUFFIXES, ".xyz"):
         table = _table(source, [name for known in names.values() for name in known])
         x, y, levels = (_column(table, role, names[role], source) for role in _NAMES)
         crs = None
     else:
-        vector = read_vector(LayerSource.model_construct(path=source.path, layer=source.layer), kind.code)
+        vector = read_vector(
+            LayerSource.model_construct(path=source.path, layer=source.layer), noise_class.code
+        )
         table = Table(source.path, vector.frame)
         crs = vector.crs
         levels = _column(table, "level", names["level"], source)

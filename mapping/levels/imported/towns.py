@@ -15,11 +15,13 @@ TOWN_RESIDENTS, _CELL = 200, 100
 """The order does not say what a town is. Here it is 200 residents in adjoining cells of 100 m."""
 
 
-def coarse_in_town(given: GivenGrid, source: GridSource, kind: NoiseClass, layers: Layers) -> list[Problem]:
-    if not kind.major or kind.aircraft or given.mesh <= TOWN_MESH * 1.001:
+def coarse_in_town(
+    given: GivenGrid, source: GridSource, noise_class: NoiseClass, layers: Layers
+) -> list[Problem]:
+    if not noise_class.major or noise_class.aircraft or given.mesh <= TOWN_MESH * 1.001:
         return []
     grid = given.grid
-    rows, columns = np.nonzero(grid.values >= kind.lowest_level)
+    rows, columns = np.nonzero(grid.values >= noise_class.lowest_level)
     x, y = grid.west + columns * grid.spacing, grid.north - rows * grid.spacing
     cure = f"Calculate it again at {TOWN_MESH} m"
     town = "the agglomeration"
@@ -34,7 +36,7 @@ def coarse_in_town(given: GivenGrid, source: GridSource, kind: NoiseClass, layer
         return []
     at = np.flatnonzero(inside)[0]
     message = (
-        f"the points are {given.mesh:g} m apart, and the zones of {kind.code} reach {town} at "
+        f"the points are {given.mesh:g} m apart, and the zones of {noise_class.code} reach {town} at "
         f"({x[at]:.0f}, {y[at]:.0f}), where B5.2.3 allows {TOWN_MESH} m"
     )
     return [Problem(message, f"{cure}.", str(source.path), warning=True)]

@@ -160,9 +160,9 @@ def _from_grids(
             listed,
             "exact" if how.exact else "map",
         )
-        for kind in (CLASSES[code] for code in frame if code in CLASSES):
-            scale[wanted, kind.column] = to_energy(frame[kind.code][wanted]) / np.maximum(
-                energy[:, kind.column], 1e-30
+        for noise_class in (CLASSES[code] for code in frame if code in CLASSES):
+            scale[wanted, noise_class.column] = to_energy(frame[noise_class.code][wanted]) / np.maximum(
+                energy[:, noise_class.column], 1e-30
             )
         return contributions.table(np.arange(len(frame)), scale)
 

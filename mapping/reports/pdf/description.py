@@ -113,16 +113,16 @@ def _summary(subject: Subject) -> Story:
     yield text("Sammenfatning", "heading")
     rows = []
     for code, zones in subject.noise_map.zones.items():
-        kind = CLASSES[code]
+        noise_class = CLASSES[code]
         counts = exposure[exposure["noise_cl"] == code]
-        has_totals = kind.major and kind.indicator == "Lden"
+        has_totals = noise_class.major and noise_class.indicator == "Lden"
         people = counts[["tot_dwel", "tot_peop"] if has_totals else ["dwel_exp", "peop_exp"]].sum()
-        title = kind.title + (" *" if kind.major and not has_totals else "")
+        title = noise_class.title + (" *" if noise_class.major and not has_totals else "")
         rows.append(
             [
                 code,
                 title,
-                f"≥ {kind.lowest_level} dB",
+                f"≥ {noise_class.lowest_level} dB",
                 *map(number, people),
                 number(zones.area.sum() / 1e6, 3),
             ]
@@ -351,33 +351,33 @@ def _maps(subject: Subject) -> Story:
     letters = dict.fromkeys(code[0] for code in noise_map.zones)
     views = {letter: views_of(noise_map, letter, [label.box for label in plants]) for letter in letters}
     for code, zones in noise_map.zones.items():
-        kind, (overview, *sheets) = CLASSES[code], views[code[0]]
+        noise_class, (overview, *sheets) = CLASSES[code], views[code[0]]
         sheets = [
             one for one in sheets if len(zones.sindex.query(shapely.box(*one.box), predicate="intersects"))
         ]
-        assumed = assumed_traffic(noise_map, kind.letter)
+        assumed = assumed_traffic(noise_map, noise_class.letter)
         yield PageBreak()
-        yield text(f"Kort {code}: {kind.title}", "heading")
-        yield MapFigure(noise_map, kind, plants, overview, sheets)
+        yield text(f"Kort {code}: {noise_class.title}", "heading")
+        yield MapFigure(noise_map, noise_class, plants, overview, sheets)
         if sheets:
             yield text("Oversigtskort. De nummererede kortblade følger i større målestok.", "note")
         if zones.empty:
-            yield text(f"Klassen har ingen støjzoner på {kind.lowest_level} dB eller derover.")
+            yield text(f"Klassen har ingen støjzoner på {noise_class.lowest_level} dB eller derover.")
         if code in cut_off:
             yield text("Støjzonerne er afskåret ved kanten af det beregnede område.", "note")
         if assumed:
             yield text(assumed.danish, "note")
-        yield from _counts(noise_map.exposure, kind)
+        yield from _counts(noise_map.exposure, noise_class)
         for sheet in sheets:
             yield PageBreak()
-            yield text(f"Kort {code}, blad {sheet.number}: {kind.title}", "heading")
-            yield MapFigure(noise_map, kind, plants, sheet)
+            yield text(f"Kort {code}, blad {sheet.number}: {noise_class.title}", "heading")
+            yield MapFigure(noise_map, noise_class, plants, sheet)
             if assumed:
                 yield text(assumed.danish, "note")
 
 
-def _counts(exposure: pd.DataFrame, kind: NoiseClass) -> Story:
-    outside = ", uden for byområde" if kind.major else ""
+def _counts(exposure: pd.DataFrame, noise_class: NoiseClass) -> Story:
+    outside = ", uden for byområde" if noise_class.major else ""
     headings = {
         "tot_dwel": "Boliger i alt",
         "tot_peop": "Personer i alt",
@@ -389,10 +389,13 @@ def _counts(exposure: pd.DataFrame, kind: NoiseClass) -> Story:
         "dwel_fac": "Boliger, stille facade",
         "peop_fac": "Personer, stille facade",
     }
-    counts = exposure[exposure["noise_cl"] == kind.code]
+    counts = exposure[exposure["noise_cl"] == noise_class.code]
     shown = [name for name in headings if counts[name].notna().any()]
     rows = [
-        [named(row["komm"]) if row["noise_in"] == kind.intervals[0] else "", kind.label(row["noise_in"])]
+        [
+            named(row["komm"]) if row["noise_in"] == noise_class.intervals[0] else "",
+            noise_class.label(row["noise_in"]),
+        ]
         + [number(row[name], 3 if name == "tot_area" else 0) for name in shown]
         for row in counts.to_dict("records")
     ]

@@ -37,7 +37,7 @@ class MapFigure(Flowable):
     def __init__(
         self,
         noise_map: NoiseMap,
-        kind: NoiseClass,
+        noise_class: NoiseClass,
         plants: list[Label],
         view: View,
         sheets: Sequence[View] = (),
@@ -46,9 +46,9 @@ class MapFigure(Flowable):
         super().__init__()
         self.width, self.height = WIDTH, HEIGHT + _LEGEND
         self._map = noise_map
-        self._kind = kind
+        self._kind = noise_class
         self._sheets = sheets
-        self._plants = plants if kind_of(kind.code) is INDUSTRY else []
+        self._plants = plants if kind_of(noise_class.code) is INDUSTRY else []
         self._scale, self._number = view.scale, view.number
         self._per_metre = 1000 * mm / view.scale
         self._corner = np.array(view.box[:2])

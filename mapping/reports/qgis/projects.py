@@ -67,16 +67,18 @@ def write_map_project(
     groups: list[Group] = []
     sheets = []
     for code in noise_map.zones:
-        kind = CLASSES[code]
-        layers = _class_layers(kind, noise_map, package, grids.get(code))
-        groups.append(Group(f"{code} {kind.title}", layers, shown=not groups))
-        over = [*own.get(noise_map.own_sources(kind.letter) or "", ()), *outlines]
-        sheet = _sheet("Støjkort", kind, layers, over, framing.view_of(noise_map, kind.letter), caption)
+        noise_class = CLASSES[code]
+        layers = _class_layers(noise_class, noise_map, package, grids.get(code))
+        groups.append(Group(f"{code} {noise_class.title}", layers, shown=not groups))
+        over = [*own.get(noise_map.own_sources(noise_class.letter) or "", ()), *outlines]
+        sheet = _sheet(
+            "Støjkort", noise_class, layers, over, framing.view_of(noise_map, noise_class.letter), caption
+        )
         if method := FOREIGN.get(noise_map.methods.get(code, "")):
             sheet = replace(
                 sheet, footnote=f"{sheet.footnote}\n{method.title}: ikke til danske grænseværdier"
             )
-        if assumed := assumed_traffic(noise_map, kind.letter):
+        if assumed := assumed_traffic(noise_map, noise_class.letter):
             sheet = replace(sheet, footnote=f"{sheet.footnote}\n{assumed.brief}")
         sheets.append(sheet)
     parts = [
@@ -121,7 +123,7 @@ def write_difference_project(
 
 def _sheet(
     heading: str,
-    kind: NoiseClass,
+    noise_class: NoiseClass,
     own: list[Layer],
     over: list[Layer],
     view: Box,
@@ -129,7 +131,14 @@ def _sheet(
 ) -> Sheet:
     footnote = f"Kortlagt {caption.date}\nUTM zone 32N, EUREF89\nstoejkort {caption.version}"
     layers = [layer for layer in (*over, *own) if layer.shown]
-    return Sheet(f"{kind.code} {kind.title}", heading, kind.title.replace(", ", "\n"), layers, view, footnote)
+    return Sheet(
+        f"{noise_class.code} {noise_class.title}",
+        heading,
+        noise_class.title.replace(", ", "\n"),
+        layers,
+        view,
+        footnote,
+    )
 
 
 def _between(column: str, low: float, high: float) -> str:
@@ -137,14 +146,23 @@ def _between(column: str, low: float, high: float) -> str:
     return " AND ".join(f'"{column}" {sign} {limit}' for sign, limit in sides if math.isfinite(limit))
 
 
-def _class_layers(kind: NoiseClass, noise_map: NoiseMap, package: str, grid: str | None) -> list[Layer]:
-    code = kind.code
-    quietest = f"Under {kind.lowest_level} dB"
-    tops = {at: math.inf if at == kind.intervals[0] else lower_level(at) + STEP for at in kind.intervals}
+def _class_layers(
+    noise_class: NoiseClass, noise_map: NoiseMap, package: str, grid: str | None
+) -> list[Layer]:
+    code = noise_class.code
+    quietest = f"Under {noise_class.lowest_level} dB"
+    tops = {
+        at: math.inf if at == noise_class.intervals[0] else lower_level(at) + STEP
+        for at in noise_class.intervals
+    }
 
     def by_level(symbol: Symbol) -> list[Rule]:
         return [
-            Rule(kind.label(at), replace(symbol, colour=hex_colour(at)), _between(code, lower_level(at), top))
+            Rule(
+                noise_class.label(at),
+                replace(symbol, colour=hex_colour(at)),
+                _between(code, lower_level(at), top),
+            )
             for at, top in tops.items()
         ]
 
@@ -152,7 +170,7 @@ def _class_layers(kind: NoiseClass, noise_map: NoiseMap, package: str, grid: str
     aliases = _ALIASES | {other: f"{other} {CLASSES[other].title}, dB" for other in noise_map.zones}
     if code in noise_map.facades and len(noise_map.facades):
         dot = Symbol("marker", "#ffffff", framing.OUTLINE, 0.15)
-        rules = [*by_level(dot), Rule(quietest, dot, _between(code, -math.inf, kind.lowest_level))]
+        rules = [*by_level(dot), Rule(quietest, dot, _between(code, -math.inf, noise_class.lowest_level))]
         source = f"./{package}|layername=facades"
         layers.append(Layer(f"{code}_facades", "Facadepunkter", source, rules, aliases=aliases, shown=False))
     if len(noise_map.buildings):
@@ -166,15 +184,15 @@ def _class_layers(kind: NoiseClass, noise_map: NoiseMap, package: str, grid: str
         )
     # An outline of the same colour closes the seam that antialiasing leaves between neighbours.
     rules = [
-        Rule(kind.label(at), Symbol("fill", hex_colour(at), hex_colour(at), 0), f'"noise_in" = {at}')
+        Rule(noise_class.label(at), Symbol("fill", hex_colour(at), hex_colour(at), 0), f'"noise_in" = {at}')
         for at in tops
     ]
     source = f"./{package}|layername=zones|subset=\"noise_cl\" = '{code}'"
     layers.append(Layer(f"{code}_zones", "Støjzoner", source, rules))
     if grid:
         # A raster's class holds its upper limit, and an interval its lower.
-        ramp = [(kind.lowest_level, None, quietest)] + [
-            (tops[at], hex_colour(at), kind.label(at)) for at in reversed(tops)
+        ramp = [(noise_class.lowest_level, None, quietest)] + [
+            (tops[at], hex_colour(at), noise_class.label(at)) for at in reversed(tops)
         ]
         below = [(top - 1e-6, colour, label) for top, colour, label in ramp]
         layers.append(Layer(f"{code}_grid", "Beregningsnet, dB", f"./{grid}", ramp=below, shown=False))

@@ -77,16 +77,16 @@ def _credit(noise_map: NoiseMap) -> str:
 
 
 def _class_facts(noise_map: NoiseMap, code: str) -> dict[str, Any]:
-    kind = CLASSES[code]
+    noise_class = CLASSES[code]
     grid = noise_map.grids.get(code)
     counts, outside_only = delivered(noise_map, code)
     method = FOREIGN.get(noise_map.methods.get(code, ""))
-    assumed = assumed_traffic(noise_map, kind.letter)
+    assumed = assumed_traffic(noise_map, noise_class.letter)
     return {
         "code": code,
-        "indicator": kind.indicator,
-        "height": kind.height,
-        "view": mercator(framing.view_of(noise_map, kind.letter)).T.tolist(),
+        "indicator": noise_class.indicator,
+        "height": noise_class.height,
+        "view": mercator(framing.view_of(noise_map, noise_class.letter)).T.tolist(),
         "hasShares": has_shares(noise_map, code),
         "assumed": assumed and {"da": assumed.danish, "en": assumed.english},
         "byMedian": code in noise_map.by_median,
@@ -98,7 +98,7 @@ def _class_facts(noise_map: NoiseMap, code: str) -> dict[str, Any]:
             {
                 "number": interval,
                 "lower": lower_level(interval),
-                "label": kind.label(interval),
+                "label": noise_class.label(interval),
                 "colour": hex_colour(interval),
                 "dwellings": dwellings,
                 "people": people,

@@ -212,9 +212,9 @@ def _exposure_table(word: Word, basis: Basis, codes: list[str]) -> None:
                 [f"{title}: {name}", *map(number, (*counts[column].iloc[::-1], counts[column].sum()))]
             )
     if rows:
-        kind = CLASSES[codes[0]]
-        header = ["Støj", *map(kind.label, reversed(kind.intervals)), "I alt"]
-        word.table(f"Personer og boliger efter {kind.indicator}", header, rows)
+        noise_class = CLASSES[codes[0]]
+        header = ["Støj", *map(noise_class.label, reversed(noise_class.intervals)), "I alt"]
+        word.table(f"Personer og boliger efter {noise_class.indicator}", header, rows)
 
 
 def _worst_table(word: Word, code: str, buildings: list[ExposedBuilding]) -> None:

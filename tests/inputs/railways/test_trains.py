@@ -2,8 +2,8 @@ import pytest
 from shapely import LineString, box
 
 import mapping
-from mapping.inputs import load_layers
-from mapping.project import load_project
+from mapping.acoustics.kinds import RAILWAYS
+from tests.support.engines import opened
 from tests.support.files import project, slope, warnings_of, write_raster
 from tests.support.railways import CNOSSOS, HEADER, LINE, flat_spectrum, railway
 
@@ -41,8 +41,8 @@ NORD2000 = {"extra": "", "emission": flat_spectrum()}
         (EMU, NORD2000, 'The source data have made up. It is one for railways = "cnossos"'),
         (EMU, {"emission": flat_spectrum("generic_emu")}, "may be trains or metres"),
         (f"{HEADER},unit\n1,made up,90,9,0,0,tog", NORD2000, "without their length"),
-        (EMU, {"emission": "x,1,700,30,80"}, "700 Hz is no third-octave band"),
-        (EMU, {"emission": "x,1,1250,30,80\nX,1,1259,30,80"}, "already has a row for 1250 Hz"),
+        (EMU, NORD2000 | {"emission": "x,1,700,30,80"}, "700 Hz is no third-octave band"),
+        (EMU, NORD2000 | {"emission": "x,1,1250,30,80\nX,1,1259,30,80"}, "already has a row for 1250 Hz"),
     ],
 )
 def test_errors(tmp_path, trains, how, words):
@@ -98,7 +98,7 @@ def test_a_danish_spreadsheet(tmp_path):
     text = "Køreplan 2025\r\n\r\nSpor;Togtype;Hastighed (km/t);Dag;Aften;Nat;Enhed\r\n"
     text += "øst 1;Generic EMU;120;60;;0,5;Tog\r\n"
     (tmp_path / "trains.csv").write_bytes(text.encode("cp1252"))
-    row = load_layers(load_project(path)).trains.iloc[0]
+    row = opened(path).emission(RAILWAYS).passages.iloc[0]
     assert row[["track", "type", "speed", "day", "evening", "night"]].tolist() == [
         "Øst 1",
         "generic_emu",

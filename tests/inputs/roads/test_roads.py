@@ -3,6 +3,8 @@
 import pytest
 from shapely import LineString, Point
 
+from mapping.acoustics.kinds import ROADS
+from tests.support.engines import opened
 from tests.support.files import X, Y, faults, load, notes, warnings_of
 
 ROAD = LineString([(0, 0), (2000, 0)])
@@ -50,7 +52,8 @@ def test_a_danish_spreadsheet_gives_the_same_traffic(tmp_path):
         encoding="cp1252",
     )
     layers = load(tmp_path, roads='{ path = "veje.csv", crs = 25832 }')
-    assert first(layers, "name", "surface", "width", "oneway") == ["Åvej", "NL05", 6.5, True]
+    assert first(layers, "name", "width", "oneway") == ["Åvej", 6.5, True]
+    assert opened(tmp_path).emission(ROADS).roads.loc[0, "surface"] == "NL05"
     assert first(layers, "light_d", "light_e", "v_light_d", "v_light_n") == [600, 300, 50, 55]
     assert layers.roads.loc[1, "light_d"] == pytest.approx(12_000 * 0.925 * 0.78 / 12)
 
@@ -62,7 +65,7 @@ def test_a_layers_default_is_told_with_its_kilometres(tmp_path):
     )
     layers = load(tmp_path, roads='{ path = "roads.geojson", defaults = { width = 9 } }')
     assert "the layer's default, 9, is used (2.0 km)" in notes(layers)
-    assert layers.assumed["surface"] == pytest.approx(2.3)
+    assert opened(tmp_path).emission(ROADS).assumed["surface"] == pytest.approx(2.3)
 
 
 @pytest.mark.parametrize(

@@ -146,7 +146,8 @@ def test_a_stopped_run_resumes(stop, tmp_path, capsys):
     tiles = tmp_path / ".out.stoejkort" / "tiles"
     # The run waits after its second tile, so that the signal comes half-way on any machine.
     script = (
-        "import signal, time; from mapping.cli import main; from mapping.levels.tile_store import TileStore\n"
+        "import signal, time; from mapping.cli import main\n"
+        "from mapping.levels.tiles.store import TileStore\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "save, waits = TileStore.save, [120, 0]\n"
         "TileStore.save = lambda *arguments: (save(*arguments), time.sleep(waits.pop()))\n"

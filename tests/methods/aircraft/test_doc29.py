@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 from shapely import LineString, affinity
 
 import mapping
+from mapping.acoustics.kinds import AIRCRAFT
 from mapping.inputs import load_layers
 from mapping.levels.flights.tile import route_exposure
 from mapping.methods.aircraft import formulas
 from mapping.methods.aircraft.emission import flight_sources
+from mapping.methods.aircraft.method import DOC29
 from mapping.project import load_project
 from mapping.verification.aircraft import write_airport
 from tests.methods.aircraft import plain
@@ -94,7 +96,11 @@ def flown(tmp_path_factory):
 def test_the_kernel_agrees_with_the_plain_equations(flown, direction, decades, along):
     routes, sources = flown
     x, y = X + along + 10**decades * np.cos(direction + 0.01), Y + 10**decades * np.sin(direction + 0.01)
-    found = 10 * np.log10(route_exposure(sources, np.arange(len(sources.segments)), np.array([[x, y]]))[:, 0])
+    found = 10 * np.log10(
+        route_exposure(DOC29.kinds[AIRCRAFT], sources, np.arange(len(sources.segments)), np.array([[x, y]]))[
+            :, 0
+        ]
+    )
     assert found == pytest.approx([plain.exposure_level(route, x, y) for route in routes], abs=0.005)
 
 

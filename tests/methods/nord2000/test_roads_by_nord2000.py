@@ -265,7 +265,7 @@ def test_a_surface_of_ones_own_and_a_slope(project):
     assert level(surface="pac8") < level() - 1.5
     assert level(gradient=-6, oneway=True) < level(gradient=6, oneway=True) - 0.3
     with pytest.raises(mapping.InputError, match="Nord2000 has reference, dac8"):
-        level("[traffic.surfaces.stille]\nlight = { beta = -1 }\n", surface="stille")
+        level("[traffic.surfaces.stille]\nlight = { beta = -1 }\n", surface_nord2000="stille")
 
 
 def notices(file):

@@ -40,8 +40,8 @@ def everywhere(result):
 
 @pytest.mark.parametrize("ground", [0, 1])
 def test_in_the_open_a_map_is_the_sum_of_point_sources(ground):
-    layers, kind = with_roads(scene(), line((-150, 0), (100, 0), (160, 70)))
-    result = map_roads(layers, kind, (-210, 0, 60, 150), spacing=30, default_ground=ground)
+    layers, sources = with_roads(scene(), line((-150, 0), (100, 0), (160, 70)))
+    result = map_roads(layers, sources, (-210, 0, 60, 150), spacing=30, default_ground=ground)
     on_the_road = (0, 0)
     in_line_with_it = (-210, 0)
     for xy in (on_the_road, in_line_with_it, (30, 30), (-60, 150)):
@@ -52,8 +52,8 @@ def test_in_the_open_a_map_is_the_sum_of_point_sources(ground):
 def test_in_a_town_a_map_is_the_sum_of_point_sources(seed, hills):
     town = random_town(seed, hills=hills)
     screens = scene(screens=[feature(line((-40, -51), (20, -49)), height=3.0)]).screens
-    layers, kind = with_roads(replace(town, screens=screens), BENT)
-    result = map_roads(layers, kind, (-20, -20, 20, 20), spacing=20, default_ground=0.5, exposure="grid")
+    layers, sources = with_roads(replace(town, screens=screens), BENT)
+    result = map_roads(layers, sources, (-20, -20, 20, 20), spacing=20, default_ground=0.5, exposure="grid")
     outdoors = [
         xy for xy in ((-20, -20), (20, 20), (-20, 20), (20, -20)) if np.isfinite(nodes(result, *xy)[0])
     ]
@@ -68,8 +68,8 @@ def test_a_bridge_is_heard_over_a_screen_and_a_covered_road_is_not():
         buildings=[feature(box(-20, -8, 10, 6), height=9.0)],
         receivers=[feature((0, 40), height=4.0)],
     )
-    layers, kind = with_roads(built, line((-60, 0), (60, 0)), deck=6)
-    (point,) = hear_roads(layers, kind, reflection_order=0)
+    layers, sources = with_roads(built, line((-60, 0), (60, 0)), deck=6)
+    (point,) = hear_roads(layers, sources, reflection_order=0)
     assert [point.lden, point.lnight] == pytest.approx(summed(layers, (0, 40), 0, 0.5, deck=6), abs=0.05)
 
 
@@ -92,10 +92,12 @@ def test_the_default_is_near_the_exact_levels(order):
         for house in district(2, 6)["buildings"]
     ]
     houses[8]["residential"] = True
-    layers, kind = with_roads(scene(buildings=houses), *STREETS)
+    layers, sources = with_roads(scene(buildings=houses), *STREETS)
     default, exact = (
         everywhere(
-            map_roads(layers, kind, (20, 34, 160, 74), {"exact": exact}, spacing=20, reflection_order=order)
+            map_roads(
+                layers, sources, (20, 34, 160, 74), {"exact": exact}, spacing=20, reflection_order=order
+            )
         )
         for exact in (False, True)
     )
@@ -116,8 +118,8 @@ def test_between_two_walls_each_order_adds_a_mirror_road():
 
 
 def test_the_paths_and_the_roads_add_up_to_the_level():
-    layers, kind = with_roads(random_town(4), BENT, line((-80, 80), (0, 75)))
-    point = hear_roads(replace(layers, receivers=layers.receivers[:1]), kind, explain=True)[0]
+    layers, sources = with_roads(random_town(4), BENT, line((-80, 80), (0, 75)))
+    point = hear_roads(replace(layers, receivers=layers.receivers[:1]), sources, explain=True)[0]
     assert (
         point.laeq == point.lday == pytest.approx(level_sum([road.laeq for road in point.sources]), abs=0.001)
     )
@@ -142,8 +144,8 @@ def test_max_distance_cuts_a_road_off():
 
 def test_facades_hear_no_reflection_from_their_own_wall_and_name_their_roads():
     house = scene(buildings=[feature(box(-2, 20, 2, 30), height=9.0)])
-    layers, kind = with_roads(house, line((-60, 0), (0, 0)), line((0, 0), (60, 0)))
-    result = map_roads(layers, kind, (-30, 0, 30, 30), spacing=30)
+    layers, sources = with_roads(house, line((-60, 0), (0, 0)), line((0, 0), (60, 0)))
+    result = map_roads(layers, sources, (-30, 0, 30, 30), spacing=30)
     front = result.facades.geometry.y.argmin()
     table = result.contributions
     free_field = summed(with_roads(scene(), line((-60, 0), (60, 0)))[0], (0, 19.9), 0, 2)[0]
@@ -156,11 +158,9 @@ def test_facades_hear_no_reflection_from_their_own_wall_and_name_their_roads():
 
 def test_only_the_tiles_that_a_change_reaches_are_calculated_again(tmp_path):
     def counts(*lines, letter="B"):
-        layers, kind = with_roads(scene(), line((100, 40), (1900, 40)), *lines)
+        layers, sources = with_roads(scene(), line((100, 40), (1900, 40)), *lines)
         how = {"tile_folder": tmp_path}
-        found = map_roads(
-            layers, replace(kind, letter=letter), (10, 10, 1990, 40), how, spacing=30, max_distance=200
-        )
+        found = map_roads(layers, sources, (10, 10, 1990, 40), how, letter, spacing=30, max_distance=200)
         return found.statistics["tiles_calculated"], found.statistics["tiles_reused"]
 
     assert counts() == (2, 0)
