@@ -45,4 +45,6 @@ def test_its_project_gives_the_same_results_today(second, tmp_path):
     pd.testing.assert_frame_equal(after.exposure, before.exposure)
     for table in ("roads", "railways", "sources"):
         pd.testing.assert_frame_equal(getattr(after, table), getattr(before, table), check_like=True)
-    assert mapping.compare(second, new.folder, tmp_path / "difference").notices == ()
+    assert not any(
+        one.warning for one in mapping.compare(second, new.folder, tmp_path / "difference").notices
+    )

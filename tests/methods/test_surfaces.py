@@ -43,15 +43,15 @@ def test_each_method_takes_its_own_and_the_reference_needs_no_word(tmp_path, met
     [
         # Setts laid straight add over 7 dB, and the loudest of Nord2000's adds 5.7.
         ("nord2000", {"surface_cnossos": "NL11"}, 50, "setts_uneven"),
-        # Table F-4's setts hold only up to 60 km/h. At 65, the worked surface is the one that adds most.
-        ("cnossos", {"surface_nord2000": "setts_uneven"}, 60, "NL10"),
-        ("cnossos", {"surface": "setts_uneven"}, 65, "NL09"),
+        # The loudest in table F-4 are setts, which hold only up to 60 km/h. Next comes the worked surface.
+        ("cnossos", {"surface_nord2000": "loud"}, 60, "NL11"),
+        ("cnossos", {"surface": "loud"}, 65, "NL09"),
     ],
 )
 def test_the_other_methods_surface_gives_the_nearest_with_a_warning(
     tmp_path, method, surfaces, speed, nearest
 ):
-    used, warnings, _ = read(tmp_path, method, speed=speed, **surfaces)
+    used, warnings, _ = read(tmp_path, method, "[traffic.surfaces.loud]\nlight_db = 15", speed, **surfaces)
     assert used == nearest
     assert f'"{nearest}", is used (0.100 km). Name the right one in the column surface_{method}' in warnings
 

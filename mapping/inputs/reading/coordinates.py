@@ -57,6 +57,8 @@ def source_crs(source: FileSource, in_file: str | None, findings: Findings) -> p
     if crs := given or own:
         return crs
     cure = f'Name it in the project file: {{ path = "{source.path.name}", crs = "EPSG:25832" }}.'
+    if source.frame is not None:
+        cure = "Give a GeoDataFrame, and name its CRS: frame.set_crs(25832)."
     raise InputError(Problem("the file has no coordinate system (CRS)", cure, str(source.path)))
 
 
