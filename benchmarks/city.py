@@ -74,7 +74,7 @@ def write_city(folder: Path, km2: float = FULL_KM2, seed: int = 1, roads: bool =
         "industry": pd.concat([sources for _, sources in plants], ignore_index=True),
         "buildings": buildings.drop(columns="dwellings").assign(residential=buildings["dwellings"] > 0),
     }
-    settings = {"reflection_order": 1, "max_distance": 1000} if roads else {"reflection_order": 3}
+    settings = {"reflection_order": 3}
     if roads:
         del layers["industry"]
         layers["roads"] = _roads(random, borders, streets, km2)

@@ -1,65 +1,71 @@
-"""The rows for roads by Nord2000."""
+"""The rows for roads by Nord2000, at the order's settings: three reflections, and no limit on reach."""
 
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-import shapely
-
-from benchmarks.commands import Run
-from benchmarks.projects import copy_project, read_project, write_project
-from benchmarks.roads import PROJECT, TOWN, against_exact, by_cnossos, within
+from benchmarks.city import write_city
+from benchmarks.commands import ROOT, Run, Skipped
+from benchmarks.projects import PROJECT_FILE, copy_project
+from benchmarks.roads import ACCURACY_TARGET, PROJECT, TOWN, against_fine, within
 from benchmarks.runs import Runs
 from benchmarks.table import Result, Row
 
+_DEFAULTS = {"reflection_order": 3, "max_distance": None}
+_WINDOW = [725600, 6175500, 725800, 6175700]
+_SMALL_CITY_KM2 = 10
 
-def _town(runs: Runs, is_dense: bool, name: str, exact: bool = False, **settings: Any) -> Run:
-    source = runs.town_folder(TOWN)
 
+def _run(runs: Runs, source: Path, file: str, name: str, checkout: Path = ROOT, **settings: Any) -> Run:
     def arguments(folder: Path) -> list[str | Path]:
-        file = copy_project(source, folder, PROJECT, **settings)
-        if is_dense:
-            content = read_project(folder)
-            everywhere = shapely.box(*content["map"]["extent"]).buffer(500)
-            gpd.GeoDataFrame(geometry=[everywhere], crs=25832).to_file(folder / "dense.gpkg")
-            write_project(folder, content | {"layers": content["layers"] | {"dense_towns": "dense.gpkg"}})
-        return ["run", file, "--method", "nord2000", *["--exact"] * exact]
+        return ["run", copy_project(source, folder, file, **_DEFAULTS | settings), "--method", "nord2000"]
 
-    return runs.run(f"nord2000-{'dense' if is_dense else 'year'}-{name}", arguments)
+    return runs.run(f"nord2000-{source.name}-{name}", arguments, checkout)
 
 
-def _timed(runs: Runs, is_dense: bool) -> Run:
-    _town(runs, False, "warm-up", spacing=30, max_distance=50, exposure="grid")
-    return _town(runs, is_dense, "10m")
+def _warm_up(runs: Runs, name: str = "warm-up", checkout: Path = ROOT) -> None:
+    _run(runs, runs.town_folder(TOWN), PROJECT, name, checkout, spacing=30, max_distance=50, exposure="grid")
 
 
-def _against_cnossos(is_dense: bool, seconds: float, factor: float, runs: Runs) -> Result:
-    run = _timed(runs, is_dense)
-    other = by_cnossos(runs)
-    measured, met = within(run, seconds, 2)
-    return Result(
-        f"{measured}; {run.wall / other.wall:.1f} × CNOSSOS-EU", met and run.wall <= factor * other.wall
+def _timed(runs: Runs, town: str, file: str) -> Run:
+    _warm_up(runs)
+    return _run(runs, runs.town_folder(town), file, "whole")
+
+
+def _accuracy(runs: Runs) -> Result:
+    return against_fine(
+        runs, _timed(runs, TOWN, PROJECT), partial(_run, runs, runs.town_folder(TOWN), PROJECT)
     )
 
 
-def _exact(runs: Runs) -> Result:
-    measured, found = against_exact(runs, _timed(runs, False), partial(_town, runs, False))
-    return Result(measured, found.within(0.3) >= 0.99 and found.largest <= 1 and abs(found.bias) <= 0.05)
+def _against_release(runs: Runs) -> Result:
+    if not (release := runs.options.release):
+        raise Skipped("name a checkout of it with --release")
+    _warm_up(runs)
+    _warm_up(runs, "released-warm-up", release)
+    source = runs.town_folder("christianshavn")
+    ours = _run(runs, source, PROJECT_FILE, "window", extent=_WINDOW).wall
+    theirs = _run(runs, source, PROJECT_FILE, "released-window", release, extent=_WINDOW).wall
+    return Result(f"{theirs / ours:.1f} ×: {ours:.1f} s against {theirs:.0f} s", theirs >= 12 * ours)
+
+
+def _city(runs: Runs) -> Result:
+    _warm_up(runs)
+    source = write_city(runs.folder / "city", _SMALL_CITY_KM2, roads=True).parent
+    return within(_run(runs, source, PROJECT_FILE, "whole"), 1200)
+
+
+def _town_row(name: str, town: str, file: str, seconds: int) -> Row:
+    return Row(
+        name, f"{town} by Nord2000", f"< {seconds} s", lambda runs: within(_timed(runs, town, file), seconds)
+    )
 
 
 NORD2000_ROWS = (
-    Row(
-        "nord2000-dense",
-        f"{TOWN}: Nord2000 as a dense town",
-        "< 300 s, 4 ×, 2 GB",
-        partial(_against_cnossos, True, 300, 4),
-    ),
-    Row(
-        "nord2000",
-        "The same with all four classes",
-        "< 900 s, 12 ×, 2 GB",
-        partial(_against_cnossos, False, 900, 12),
-    ),
-    Row("nord2000-exact", "Nord2000: default against --exact", "99% ≤ 0.3 dB, all ≤ 1, bias ≤ 0.05", _exact),
+    _town_row("nord2000", TOWN, PROJECT, 360),
+    _town_row("nord2000-copenhagen", "copenhagen", PROJECT, 240),
+    _town_row("nord2000-canals", "christianshavn", PROJECT_FILE, 240),
+    Row("nord2000-release", "4 ha of christianshavn against the release", "≥ 12 ×", _against_release),
+    Row("nord2000-city", f"Generated city of {_SMALL_CITY_KM2} km² by Nord2000", "< 1,200 s", _city),
+    Row("nord2000-accuracy", "Nord2000: default against --accuracy 0.05", ACCURACY_TARGET, _accuracy),
 )

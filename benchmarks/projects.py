@@ -30,13 +30,14 @@ def write_project(folder: Path, content: dict[str, Any]) -> Path:
 
 
 def copy_project(source: Path, folder: Path, file: str = PROJECT_FILE, **settings: Any) -> Path:
-    """Copy the project in the folder `source`, with these keys of `[map]` changed."""
+    """Copy the project in the folder `source`, with these keys of `[map]` changed, or removed by None."""
     folder.mkdir(parents=True)
     for path in source.iterdir():
         if path.is_file():
             shutil.copyfile(path, folder / path.name)
     content = read_project(source, file)
-    return write_project(folder, content | {"map": content.get("map", {}) | settings})
+    changed = {key: value for key, value in (content.get("map", {}) | settings).items() if value is not None}
+    return write_project(folder, content | {"map": changed})
 
 
 def _toml(value: Any) -> str:

@@ -42,9 +42,9 @@ def _double_track(runs: Runs) -> Result:
         return runs.run(f"railways-{name}", lambda folder: ["run", _write(source, folder, **settings)])
 
     run("warm-up", spacing=30, max_distance=50, exposure="grid")
-    return within(run("10m"), 30)
+    return within(run("10m"), 25)
 
 
 RAILWAY_ROWS = (
-    Row("railways", f"3 km of double track through {TOWN}, 10 m, first order", "< 30 s", _double_track),
+    Row("railways", f"3 km of double track through {TOWN}, 10 m, first order", "< 25 s", _double_track),
 )

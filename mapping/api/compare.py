@@ -15,6 +15,7 @@ from mapping.noisemap.methods import foreign_methods
 from mapping.noisemap.stored import StoredResults, read_results
 from mapping.planning.comparison import ClassChange, class_change, match_buildings
 from mapping.planning.difference import building_differences, grid_difference
+from mapping.planning.sampling_noise import Errors, least_changes
 from mapping.reports.difference import STEM, write_difference_maps, write_difference_tables
 
 _SETTINGS = ("spacing", "extent", "max_distance", "reflection_order", "exposure", "cmet", "exact")
@@ -46,15 +47,17 @@ def compare(
         raise InputError(Problem(message, "Compare two mappings of the same kind of source."))
     pairs = match_buildings(old.noise_map.buildings, new.noise_map.buildings)
     classes = {code: class_change(old.noise_map, new.noise_map, code, pairs) for code in codes}
-    grids = {code: _difference(old, new, code) for code in codes}
+    errors = {code: (_error(old, code), _error(new, code)) for code in codes}
+    grids = {code: _difference(old, new, code, errors[code]) for code in codes}
     with staged(folder) as staging:
-        buildings = building_differences(old.noise_map, new.noise_map, codes, pairs)
+        buildings = building_differences(old.noise_map, new.noise_map, errors, pairs)
         write_difference_maps(staging.folder, old, new, (Path(before), Path(after)), grids, buildings)
         write_difference_tables(staging.folder, classes)
         # In a run's own folder, that run's files must stay.
         staging.publish(keep_earlier=any(not path.name.startswith((STEM, ".")) for path in folder.glob("*")))
     methods = {**foreign_methods(old.noise_map.methods), **foreign_methods(new.noise_map.methods)}
     notices = [*_notices(old, new, grids, pairs.shape[1]), *(Problem(one.english_caveat) for one in methods)]
+    notices += map(_least_change, dict.fromkeys(filter(any, errors.values())))
     if assumed := assumed_traffic(new.noise_map) or assumed_traffic(old.noise_map):
         notices.append(Problem(assumed.english))
     for table in ("weather", "aircraft") if methods else ():
@@ -64,9 +67,23 @@ def compare(
     return Comparison(folder, classes, tuple(notices))
 
 
-def _difference(old: StoredResults, new: StoredResults, code: str) -> LevelGrid | None:
+def _error(results: StoredResults, code: str) -> float:
+    return float(results.record.get("standard_errors", {}).get(code, 0))
+
+
+def _least_change(errors: Errors) -> Problem:
+    node, area, facade = least_changes(errors)
+    return Problem(
+        f"roads and railways are sampled, so from Lden 50 up the maps show a change from {node:.1f} dB at "
+        f"one point, {area:.1f} dB over an area and {facade:.1f} dB at a building, and a smaller one as "
+        "none. Some people move between intervals by chance",
+        "Run both with a smaller --accuracy to tell smaller changes.",
+    )
+
+
+def _difference(old: StoredResults, new: StoredResults, code: str, errors: Errors) -> LevelGrid | None:
     first, second = (one.noise_map.grids.get(code) for one in (old, new))
-    return grid_difference(first, second) if first and second else None
+    return grid_difference(first, second, code, errors) if first and second else None
 
 
 def _rules(results: StoredResults, code: str) -> str:

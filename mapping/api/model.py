@@ -13,7 +13,7 @@ from affine import Affine
 from numpy.typing import ArrayLike
 
 from mapping.acoustics.kinds import KINDS, ROADS
-from mapping.api.opening import kind_named, open_calculator, sourceless
+from mapping.api.opening import engine_for, kind_named, open_calculator, sourceless
 from mapping.api.strict import refuse_warnings
 from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
@@ -89,13 +89,13 @@ class Model:
         model._open(project, self._strict, opened, self._calculator)
         return model
 
-    def _engine(self, name: str | None) -> Engine:
+    def _engine(self, name: str | None, accuracy: float | None) -> Engine:
         calculator = self._calculator
         usual = ROADS if ROADS in calculator.kinds else next(iter(calculator.kinds), ROADS)
         kind = usual if name is None else kind_named(name)
         if problems := calculator.problems([kind]) or sourceless(calculator, kind):
             raise InputError(dict.fromkeys(problems))
-        return calculator.engine(kind)
+        return engine_for(calculator, kind, accuracy)
 
     def at(
         self,
@@ -104,14 +104,16 @@ class Model:
         height: ArrayLike = 1.5,
         kind: str | None = None,
         incident: bool = False,
+        accuracy: float | None = None,
     ) -> pd.DataFrame:
         """`lday`, `levening`, `lnight` and `lden` at places in EPSG:25832, as `points` calculates them.
 
         `height` is in metres above the ground. `kind` is by default `roads`, or else the first that there is.
         `incident` puts a place within 1 m of a wall on that façade, and leaves out its own reflection.
+        `accuracy` is as for `points`.
         A level is NaN inside a building, and −inf where there is no sound.
         """
-        engine = self._engine(kind)
+        engine = self._engine(kind, accuracy)
         x, y, height = _numbers("x, y and height", x, y, height)
         _require_heights(height)
         require_near(engine.job.layers, engine.job.kind, np.column_stack([x, y, x, y]))
@@ -127,10 +129,18 @@ class Model:
         return pd.DataFrame(levels, columns=_LEVELS)
 
     def grid(
-        self, extent: Sequence[float], spacing: float = 2, height: float = 1.5, kind: str | None = None
+        self,
+        extent: Sequence[float],
+        spacing: float = 2,
+        height: float = 1.5,
+        kind: str | None = None,
+        accuracy: float | None = None,
     ) -> Grid:
-        """As `run` calculates a map. The extent is west, south, east and north in EPSG:25832."""
-        engine = self._engine(kind)
+        """As `run` calculates a map. The extent is west, south, east and north in EPSG:25832.
+
+        `accuracy` overrides `[map] accuracy`.
+        """
+        engine = self._engine(kind, accuracy)
         (box,) = _numbers("the extent", extent)
         if len(box) != 4 or box[0] >= box[2] or box[1] >= box[3]:
             raise InputError(Problem("the extent is wrong", "Give (west, south, east, north) in EPSG:25832."))

@@ -9,7 +9,9 @@ from mapping.inputs.findings import Findings
 from mapping.inputs.load import gather_layers
 from mapping.inputs.reading.features import Opened
 from mapping.levels.calculator import Calculator
+from mapping.levels.engine import Engine
 from mapping.project import Project
+from mapping.project.calculation import checked_accuracy
 
 
 def open_calculator(
@@ -26,6 +28,11 @@ def open_calculator(
     findings.problems += calculator.problems(needed)
     findings.raise_problems()
     return calculator
+
+
+def engine_for(calculator: Calculator, kind: SourceKind, accuracy: float | None) -> Engine:
+    engine = calculator.engine(kind)
+    return engine if accuracy is None else engine.with_accuracy(checked_accuracy(accuracy))
 
 
 def kind_named(name: str) -> SourceKind:

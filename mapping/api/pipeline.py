@@ -21,6 +21,7 @@ from mapping.levels.calculator import Calculator
 from mapping.levels.imported.buildings import imported_levels
 from mapping.levels.imported.grid_files import alike
 from mapping.levels.map.limits import job_problems
+from mapping.levels.map.self_check import check_notices
 from mapping.levels.model import Calculation
 from mapping.noisemap import assemble, stored
 from mapping.noisemap.account import Account, account_of, cut_off_notices
@@ -83,7 +84,8 @@ def _map(authority: Authority, given: _Input, how: Calculation, step: Steps) -> 
     with step("exposure"):
         noise_map, counted = assemble.count(project, layers, lines, levels, zones)
         account = account_of(project, layers, noise_map)
-    notices = *given.notices, *counted, *cut_off_notices(project, noise_map, account)
+    checked = check_notices(levels, project.map.accuracy)
+    notices = *given.notices, *checked, *counted, *cut_off_notices(project, noise_map, account)
     return Subject(
         project,
         authority,

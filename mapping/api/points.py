@@ -9,7 +9,7 @@ import shapely
 
 from mapping.acoustics.decibels import level_sum
 from mapping.acoustics.kinds import AIRCRAFT, INDUSTRY, KINDS
-from mapping.api.opening import kind_named, missing_layer, open_calculator, sourceless
+from mapping.api.opening import engine_for, kind_named, missing_layer, open_calculator, sourceless
 from mapping.api.strict import refuse_warnings
 from mapping.denmark.crs import CRS
 from mapping.errors import InputError, Problem
@@ -30,6 +30,7 @@ def points(
     incident: bool = False,
     kind: str | None = None,
     method: str | None = None,
+    accuracy: float | None = None,
 ) -> PointLevels:
     """Calculate the levels at the `receivers` layer, with every path of every source.
 
@@ -37,6 +38,7 @@ def points(
     `incident` puts a receiver within 1 m of a wall on that façade, and leaves out its own reflection.
     `kind` is `industry`, `roads`, `railways` or `aircraft`; by default the first of them that there is.
     `method` overrides `[method]`.
+    `accuracy` is the standard error in dB of a level from roads or railways; by default 0.04.
     """
     if paths is not None and (Path(paths).suffix.lower() != ".gpkg" or not Path(paths).parent.is_dir()):
         cure = "Name a file that ends in .gpkg, in a folder that exists."
@@ -59,7 +61,7 @@ def points(
     if paths is not None and chosen is AIRCRAFT:
         raise InputError(Problem("aircraft noise has no rays to write", "Leave out --paths."))
     detail: Detail = "paths" if explain or paths is not None else "sources"
-    receivers = calculator.engine(chosen).at(layers.receivers, detail, incident)
+    receivers = engine_for(calculator, chosen, accuracy).at(layers.receivers, detail, incident)
     if paths is not None:
         _write_rays(receivers, Path(paths))
     return PointLevels(receivers, notices)

@@ -96,12 +96,22 @@ def command(
     kind: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sources: industry, roads, railways or aircraft.")
     ] = None,
+    accuracy: Annotated[
+        float | None, typer.Option(metavar="DB", help="The standard error for roads and railways.")
+    ] = None,
 ) -> None:
     """Calculate the levels at the receivers, by source, path and term."""
     from mapping.api.points import points
 
     result = points(
-        project, explain=explain, paths=paths, strict=strict, incident=incident, kind=kind, method=method
+        project,
+        explain=explain,
+        paths=paths,
+        strict=strict,
+        incident=incident,
+        kind=kind,
+        method=method,
+        accuracy=accuracy,
     )
     with between_notices(result.notices):
         if as_json:

@@ -14,6 +14,10 @@ def command(
         Path | None, typer.Option("--out", "-o", help="The output folder; by default outputs/<short_name>.")
     ] = None,
     exact: Annotated[bool, typer.Option("--exact", help="Leave out no faint source. Slower.")] = False,
+    accuracy: Annotated[
+        float | None,
+        typer.Option(metavar="DB", help="The standard error for roads and railways. 1 gives a quick draft."),
+    ] = None,
     workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Use N local Dask workers.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
     views: Annotated[bool, typer.Option("--views/--no-views", help="Write map.qgz and map.html.")] = True,
@@ -36,5 +40,6 @@ def command(
             progress=progress,
             strict=strict,
             method=method,
+            accuracy=accuracy,
         )
     show_run(result)

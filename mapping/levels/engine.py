@@ -52,6 +52,14 @@ class FirstLook(NamedTuple):
     margin: float
 
 
+class Error(NamedTuple):
+    """The standard error of a level, in dB."""
+
+    loud: float
+    """From Lden 50 or Lnight 45 up."""
+    quiet: float
+
+
 class Engine(ABC):
     growth = extent.STEP
     """A map whose zones do not close grows by so many metres."""
@@ -88,6 +96,18 @@ class Engine(ABC):
     def major(self) -> "Engine | None":
         """The same for the class of major sources; None if none of them can be heard."""
         return self
+
+    def with_accuracy(self, accuracy: float) -> "Engine":
+        """For maps and for single points. It shares all that has been built."""
+        return self
+
+    def error(self, precision: Precision) -> Error:
+        """None that matters, unless the engine goes by `[map] accuracy`."""
+        return Error(0.0, 0.0)
+
+    def needs_check(self) -> bool:
+        """Whether its map's error is statistical, and has no bound."""
+        return True
 
     def is_whole(self, tile: Any) -> bool:
         """Whether nothing is sampled or left out in one of its tiles."""

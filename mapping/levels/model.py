@@ -60,6 +60,18 @@ class Contributions:
 
 
 @dataclass(frozen=True)
+class Check:
+    """A map's level less a fine calculation's, in dB, at random grid points in its zones."""
+
+    points: int
+    mean: float
+    q10: float
+    q90: float
+    error: float
+    """The standard error of the mean."""
+
+
+@dataclass(frozen=True)
 class Levels:
     """Classes of one kind of source, calculated or imported. All that follows works from these alone."""
 
@@ -77,6 +89,10 @@ class Levels:
     """By class: the nodes outside what was calculated, where the zones end."""
     statistics: dict[str, Any] = field(default_factory=dict)
     """Counts for `run.json`."""
+    checks: dict[str, Check] = field(default_factory=dict)
+    """By class, for those that were checked."""
+    error: float = 0.0
+    """The standard error that was aimed at, in dB; 0 where `[map] accuracy` has no say."""
 
 
 @dataclass(frozen=True)

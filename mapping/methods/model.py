@@ -12,8 +12,7 @@ from mapping.inputs.model import Layers
 from mapping.kernel.arrays import Singles
 from mapping.methods.source_model import SourceModel
 from mapping.paths.model import PATH, Rays
-from mapping.paths.sweep.importance import LEAST_THROUGH
-from mapping.paths.sweep.sweep import Fineness
+from mapping.paths.sweep.importance import Importance
 from mapping.project import Project
 
 
@@ -70,16 +69,13 @@ class BeamFormulas(GroundFormulas):
 
 @dataclass(frozen=True, kw_only=True)
 class SweepFormulas(GroundFormulas):
-    sweep: Callable[..., int]
+    sweep: Callable[..., None]
     """Calls an entry round a `sweeper`, given a `Sweep`, the options and the entry's others."""
     least_reflector: float
     """As in `Site`."""
-    fineness: dict[str, Fineness]
-    """For each precision of a tile, and for `points`."""
-    curvature: float
-    least_through: float = LEAST_THROUGH
+    importance: Importance = field(default_factory=Importance)
     headroom: float = 0.0
-    """These three are as in `Fan`."""
+    """As in `Fan`."""
 
 
 @dataclass(frozen=True, kw_only=True)

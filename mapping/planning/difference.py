@@ -7,6 +7,7 @@ from scipy.ndimage import map_coordinates
 
 from mapping.levels.model import LevelGrid
 from mapping.noisemap.model import NoiseMap
+from mapping.planning.sampling_noise import Errors, told_at_buildings, told_on_grid
 
 STEPS = (-10, -5, -3, -0.5, 0.5, 3, 5, 10)
 """The limits in dB between the colours of a difference map."""
@@ -26,7 +27,9 @@ LABELS = (
 )
 
 
-def grid_difference(before: LevelGrid, after: LevelGrid) -> LevelGrid | None:
+def grid_difference(
+    before: LevelGrid, after: LevelGrid, code: str = "", errors: Errors = (0.0, 0.0)
+) -> LevelGrid | None:
     """After less before, on the finer grid's nodes where both reach; None if they share no area."""
     fine = after if after.spacing <= before.spacing else before
     x = fine.west + np.arange(fine.values.shape[1]) * fine.spacing
@@ -37,21 +40,25 @@ def grid_difference(before: LevelGrid, after: LevelGrid) -> LevelGrid | None:
         y = y[(rows >= 0) & (rows <= grid.values.shape[0] - 1)]
     if min(len(x), len(y)) < 2:
         return None
-    change = _sampled(after, x, y) - _sampled(before, x, y)
+    levels = _sampled(before, x, y), _sampled(after, x, y)
+    change = levels[1] - levels[0]
+    if any(errors):
+        change = told_on_grid(change, np.minimum(*levels), code, errors)
     return LevelGrid(change.astype(np.float32), float(x[0]), float(y[0]), fine.spacing)
 
 
 def building_differences(
-    before: NoiseMap, after: NoiseMap, codes: list[str], pairs: NDArray[np.intp]
+    before: NoiseMap, after: NoiseMap, errors: dict[str, Errors], pairs: NDArray[np.intp]
 ) -> gpd.GeoDataFrame:
     """The later buildings, with `G1_before`, `G1_after`, `G1_change` and the like."""
     frame = after.buildings[["id", "dwellings", "residents", "geometry"]].copy()
-    for code in codes:
+    for code, own in errors.items():
         old = np.full(len(frame), np.nan)
         new = after.buildings[code].to_numpy(dtype=float)
         old[pairs[1]] = before.buildings[code].to_numpy(dtype=float)[pairs[0]]
         frame[f"{code}_before"], frame[f"{code}_after"] = old, new
-        frame[f"{code}_change"] = np.maximum(new, 0) - np.maximum(old, 0)
+        change = np.maximum(new, 0) - np.maximum(old, 0)
+        frame[f"{code}_change"] = told_at_buildings(change, np.minimum(old, new), code, own)
     return frame
 
 

@@ -2,10 +2,12 @@
 
 import datetime
 import re
+from numbers import Real
 from typing import Literal
 
 from pydantic import Field, field_validator
 
+from mapping.errors import InputError, Problem
 from mapping.project.aircraft import COARSEST_MESH
 from mapping.project.base import TomlTable
 
@@ -25,10 +27,23 @@ class MethodNames(TomlTable):
     """The order's own, guideline 5/1994, is not in stoejkort."""
 
 
+FINEST_ACCURACY = 0.01
+COARSEST_ACCURACY = 2.0
+
+
+def checked_accuracy(accuracy: float) -> float:
+    """As given to a command or a function."""
+    if not isinstance(accuracy, Real) or not FINEST_ACCURACY <= accuracy <= COARSEST_ACCURACY:
+        cure = f"Give a number of decibels from {FINEST_ACCURACY:g} to {COARSEST_ACCURACY:g}."
+        raise InputError(Problem(f"the accuracy is {accuracy!r}", cure))
+    return float(accuracy)
+
+
 class MapSettings(TomlTable):
     date: datetime.date = Field(default_factory=datetime.date.today)
     spacing: float = Field(default=10, ge=5, le=COARSEST_MESH)
     extent: Extent | None = None
+    accuracy: float = Field(default=0.25, ge=FINEST_ACCURACY, le=COARSEST_ACCURACY)
     reflection_order: int = Field(default=3, ge=0, le=3)
     max_distance: float | None = Field(default=None, ge=50, le=50_000)
     lateral_paths: bool = True

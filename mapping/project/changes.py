@@ -9,6 +9,7 @@ import pandas as pd
 
 from mapping.errors import InputError, Problem
 from mapping.files.text import name_key, quoted, suggestion
+from mapping.project.calculation import checked_accuracy
 from mapping.project.layers import LayerSource, LayerTable, TerrainSource
 from mapping.project.model import Project, project_file, project_from
 from mapping.project.toml import read_toml, validated
@@ -26,6 +27,13 @@ def with_settings(path: str | os.PathLike[str] | None, settings: Mapping[str, An
     """The settings are tables as in a project file, and their keys replace the file's."""
     file = Path("model") if path is None else project_file(path)
     return project_from(_merged({} if path is None else read_toml(file), settings), file)
+
+
+def with_accuracy(project: Project, accuracy: float | None) -> Project:
+    if accuracy is None:
+        return project
+    settings = project.map.model_copy(update={"accuracy": checked_accuracy(accuracy)})
+    return project.model_copy(update={"map": settings})
 
 
 def _in_memory(name: str, frame: pd.DataFrame, replaced: tuple[Any, ...]) -> LayerSource | TerrainSource:

@@ -8,6 +8,7 @@ import logging
 import os
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +89,8 @@ def run_record(
         "railways": project.railways.model_dump(mode="json") if len(noise_map.railways) else None,
         "aircraft": project.aircraft.model_dump(exclude={"anp"}) if len(noise_map.flights) else None,
         "classes": list(noise_map.zones),
+        "accuracy": {code: asdict(check) for one in all_levels for code, check in one.checks.items()},
+        "standard_errors": {code: one.error for one in all_levels if one.error for code in one.grids},
         "by_median": noise_map.by_median,
         "shares": list(noise_map.contributions),
         "grids": {

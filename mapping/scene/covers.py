@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from threading import Lock
 
 import geopandas as gpd
 import numpy as np
@@ -14,6 +15,9 @@ from mapping.scene.segments import new_edges, outline_segments, ranges
 
 _FEW = 12
 """Up to this many polygons are quicker tried one by one than through the index."""
+
+_PREPARED = Lock()
+"""`intersects_xy` prepares a polygon in place. Tiles share polygons, and two threads in one would crash."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,9 @@ class Cover:
         if len(near) > _FEW:
             np.maximum.at(row, *self.index.query(shapely.points(x, y), "intersects"))
         else:
-            for polygon in sorted(near):
-                row[shapely.intersects_xy(self.shapes[polygon], x, y)] = polygon
+            with _PREPARED:
+                for polygon in sorted(near):
+                    row[shapely.intersects_xy(self.shapes[polygon], x, y)] = polygon
         return np.append(self.heights, np.nan)[row], np.append(self.values, np.nan)[row]
 
     def disjoint(self) -> "Cover":

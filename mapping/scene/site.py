@@ -14,10 +14,10 @@ from mapping.paths.model import GROUND, OBSTACLE
 from mapping.paths.sections.cells import Cells, new_cells
 from mapping.paths.sections.site import BORDER, LINE, OUTLINE, TRIANGLE, Mesh, Outlines, Raster, Site
 from mapping.scene.build import Scene
+from mapping.scene.line_clusters import clustered
 from mapping.scene.line_sources import LineSources, no_lines
 from mapping.scene.segments import (
     GRID,
-    as_lines,
     edge_coordinates,
     ground_at,
     linked_groups,
@@ -31,13 +31,12 @@ _NUDGE = (0.83e-5, -0.47e-5)
 
 _LARGEST_SQUARE = 32
 _LINE_CELL = 160.0
+_NIGHT_AS_LDEN = 6.0
+"""In a guess at importance, night counts for as much as Lden if it is 8 dB lower."""
 _ROOM = 480.0
 _LEVELLED_EVERY, _DIP = 2.0, 0.5
 """Between places so many metres apart, a line is taken to dip at most this much."""
 
-_POWERS_ALIKE = 1.5
-_MOST_RANKS = 8
-_NEAR = 50.0
 
 _ON_A_SCREEN = 0.02
 _JOINED = 0.05
@@ -74,7 +73,6 @@ def _borders(scene: Scene) -> Records:
     borders["breadth"] = np.bincount(facade, length)[facade] / np.maximum(length, GRID)
     borders["before"], borders["after"] = _in_line(xy, facade)
     borders["is_wall"], borders["rho"] = edges["kind"] == OBSTACLE, edges["value"][:, None]
-    borders["luck"] = (edges["seed"] >> np.uint64(8)) % np.uint64(2**20) / 2**20
     screens = scene.solids.with_spectra()
     on_top = np.flatnonzero(edges["two_sided"])
     middles = shapely.points((xy[on_top, :2] + xy[on_top, 2:]) / 2)
@@ -103,20 +101,9 @@ def _lines(sources: LineSources, terrain: Terrain | None) -> Records:
     lines["feature"] = sources.feature
     lines["left"], lines["right"] = sources.shifts.T / plan
     periods = sources.power.sum(axis=2)
-    lines["lden"], lines["night"], lines["edges"] = periods @ LDEN_WEIGHTS, periods[:, 2], sources.edges
+    lines["power"] = (periods @ LDEN_WEIGHTS + _NIGHT_AS_LDEN * periods[:, 2]) / 2
+    lines["edges"] = sources.edges
     return lines
-
-
-def _note_near_lines(borders: Records, lines: Records) -> None:
-    """Give each border the power of the line that is loudest there, counting a far one for less."""
-    walls, shapes = as_lines(edge_coordinates(borders)), as_lines(edge_coordinates(lines))
-    rank = np.floor(np.log2(np.maximum(lines["lden"], 1e-30)) / _POWERS_ALIKE)
-    for rows in (np.flatnonzero(rank == one) for one in np.unique(rank)[-_MOST_RANKS:]):
-        tree = shapely.STRtree(shapes[rows])
-        (wall, _), gap = tree.query_nearest(walls, return_distance=True, all_matches=False)
-        for name in ("lden", "night"):
-            power = lines[name][rows].max() / (1 + (gap / _NEAR) ** 2)
-            borders[name][wall] = np.maximum(borders[name][wall], power)
 
 
 def _squares(values: Singles, within: float) -> Records:
@@ -171,15 +158,20 @@ class Sites:
         self._least_reflector = least_reflector
         self._borders = _borders(scene)
         self._lines = _lines(self.sources, scene.terrain)
-        _note_near_lines(self._borders, self._lines)
+        self._pieces, self._clusters = clustered(self._lines)
         self._mesh = _mesh(scene.terrain)
         corners = np.vstack([shapely.bounds(scene.solids.shapes), edge_coordinates(self._borders)])
-        self._corners = corners.reshape(-1, 2)
+        corners = corners.reshape(-1, 2)
+        self._corners = np.array([corners.min(axis=0), corners.max(axis=0)]) if len(corners) else corners
         self._raster = cache(partial(_raster, scene.terrain))
         self._border_cells = lru_cache(1)(self._new_border_cells)
+        self._line_cells = lru_cache(2)(self._new_line_cells)
 
     def _new_border_cells(self, box: Box) -> Cells:
         return new_cells(edge_coordinates(self._borders), np.reshape(box, (2, 2)))
+
+    def _new_line_cells(self, box: Box, margin: float) -> Cells:
+        return new_cells(edge_coordinates(self._lines), np.reshape(box, (2, 2)), margin, _LINE_CELL)
 
     def around(self, receivers: Records, margin: float = 0, unevenness: float = 1e-4) -> tuple[Site, Records]:
         """The site, and the receivers to use with it. A ray meets the lines that come within `margin` of it.
@@ -199,12 +191,13 @@ class Sites:
         # Rounded outwards, so that the next receivers are likely to find the same cells.
         box = np.r_[np.floor(starts.min(axis=0) / _ROOM), np.ceil(starts.max(axis=0) / _ROOM)] * _ROOM
         shift = float(self.sources.shifts.max(initial=0))
-        loudness = {name: lines[name] for name in ("lden", "night")}
         site = Site(
             self._borders,
             self._border_cells(tuple(box.tolist())),
             lines,
-            new_cells(edge_coordinates(lines), box.reshape(2, 2), margin + shift, _LINE_CELL, **loudness),
+            self._line_cells(tuple(box.tolist()), margin + shift),
+            self._pieces,
+            self._clusters,
             self.sources.spectra,
             shift,
             float(lines["lowest"].min(initial=np.inf)),

@@ -39,7 +39,19 @@ def test_one_run_maps_every_kind_as_points_hears_it(project, capsys):
         "industry0",
     ]
     assert (
-        run(capsys, "run", project, "--method", "cnossos", "--no-views", "-o", project.parent / "out")[0] == 0
+        run(
+            capsys,
+            "run",
+            project,
+            "--method",
+            "cnossos",
+            "--no-views",
+            "--accuracy",
+            "0.02",
+            "-o",
+            project.parent / "out",
+        )[0]
+        == 0
     )
     mapped = {
         code: at_node(grid, 30, 30)

@@ -62,7 +62,7 @@ def test_a_point_source_has_the_level_of_a_hand_calculation():
 
 def test_a_grid_is_north_up_with_no_level_in_buildings():
     model = town()
-    grid = model.grid((X - 24, Y + 12, X + 24, Y + 48), spacing=12, height=4)
+    grid = model.grid((X - 24, Y + 12, X + 24, Y + 48), spacing=12, height=4, accuracy=0.07)
     assert grid.crs.to_epsg() == 25832
     assert grid.transform @ (0.5, 0.5) == (X - 24, Y + 48)
     assert np.argwhere(np.isnan(grid.lden)).tolist() == [[1, 2]]

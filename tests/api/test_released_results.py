@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -41,7 +42,10 @@ def test_its_project_gives_the_same_results_today(second, tmp_path):
     new = mapping.run(second / "project.toml", tmp_path / "new", views=False, exact=True)
     after = read_results(new.folder).noise_map
     for code, grid in before.grids.items():
-        assert after.grids[code].values == pytest.approx(grid.values, abs=0.001, nan_ok=True)
+        # Roads and railways are sampled, with other rays than then, to 0.06 dB where it is quiet.
+        within = 0.001 if code[0] == "G" else 0.2
+        assert after.grids[code].values == pytest.approx(grid.values, abs=within, nan_ok=True)
+        assert np.nanmean(after.grids[code].values - grid.values) == pytest.approx(0, abs=0.01)
     pd.testing.assert_frame_equal(after.exposure, before.exposure)
     for table in ("roads", "railways", "sources"):
         pd.testing.assert_frame_equal(getattr(after, table), getattr(before, table), check_like=True)

@@ -43,7 +43,7 @@ def test_a_new_road_method_with_its_own_emission_gives_a_valid_delivery(tmp_path
     traffic = {f"light_{period}": 400 for period in "den"} | {"speed": 40, "surface": "NL14"}
     roads = deliveries.frame([LineString([(x - 100, y + 5), (x + 100, y + 5)])], **traffic)
     homes = deliveries.frame([deliveries.box(-5, 15, 5, 25)], height=6.0, dwellings=1, residents=3)
-    settings = '[map]\nreflection_order = 0\n[method]\nroads = "toy"'
+    settings = '[map]\nreflection_order = 0\naccuracy = 0.02\n[method]\nroads = "toy"'
     result = mapping.run(
         deliveries.write_project(tmp_path, settings, roads=roads, buildings=homes), tmp_path / "out"
     )

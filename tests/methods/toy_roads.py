@@ -10,7 +10,7 @@ from mapping.kernel.jit import entry, inline
 from mapping.kernel.lanes import load
 from mapping.methods.model import Method, MethodText, SweepFormulas
 from mapping.methods.roads import RoadModel
-from mapping.paths.sweep.sweep import Fineness, sweeper
+from mapping.paths.sweep.sweep import sweeper
 from mapping.project.traffic import Surface
 
 HEIGHT = 0.5
@@ -38,10 +38,10 @@ class ToyRoads(RoadModel):
 
 
 @inline
-def _attenuate(sweep, _scratch, row, k):
+def _attenuate(sweep, _scratch, sample):
     end = sweep.section.end[0]
-    gauge = sweep.guide.gauge[0]
-    factor = 1 / (4 * pi * (end.at**2 + ((gauge.high if k else gauge.low) - end.source) ** 2))
+    row = sample.line
+    factor = 1 / (4 * pi * (end.at**2 + (sample.elevation - end.source) ** 2))
     for number in range(end.order):
         factor *= sweep.site.borders[sweep.section.walls[number].border].value
     spectra = sweep.site.spectra
@@ -53,7 +53,7 @@ def _attenuate(sweep, _scratch, row, k):
 
 
 @inline
-def _explain(_sweep, _scratch, _path):
+def _explain(_sweep, _scratch, _sample, _path):
     pass
 
 
@@ -62,7 +62,7 @@ _sweep = sweeper(_attenuate, _explain)
 
 @entry
 def sweep_lines(sweep, options, receivers, stop, first, last):
-    return _sweep(sweep, options, receivers, stop, first, last)
+    _sweep(sweep, options, receivers, stop, first, last)
 
 
 TOY = Method(
@@ -77,9 +77,6 @@ TOY = Method(
             most_gain=1.0,
             sweep=sweep_lines,
             least_reflector=0.5,
-            fineness=dict.fromkeys(("rough", "map", "facade", "exact", "points"), Fineness(4096, 1, 0.02, 1)),
-            curvature=0.0,
-            least_through=1.0,
         )
     },
 )

@@ -7,7 +7,7 @@ import geopandas as gpd
 from mapping.kernel.arrays import Integers, Records
 from mapping.levels.beams.receivers import calculate_receivers
 from mapping.levels.beams.scenes import TileScenes
-from mapping.levels.beams.tile import BeamTile, is_sampled
+from mapping.levels.beams.tile import FEW_SOURCES, BeamTile, is_sampled
 from mapping.levels.engine import Detail, Engine, FirstLook, over_open_ground
 from mapping.levels.model import ReceiverLevels
 from mapping.levels.tiles.tile import Precision
@@ -22,6 +22,9 @@ class BeamEngine(Engine):
     @cached_property
     def _tiles(self) -> TileScenes:
         return TileScenes(self.scene, self.sources, self.job.settings)
+
+    def needs_check(self) -> bool:
+        return len(self.sources) > FEW_SOURCES
 
     def is_whole(self, tile: BeamTile) -> bool:
         return len(tile.sources) == len(self.sources) and not is_sampled(tile)

@@ -88,7 +88,7 @@ def strongest(each: Floats) -> Records:
 
 
 def is_sampled(tile: BeamTile) -> bool:
-    return tile.precision != "exact" and len(tile.sources) > FEW_SOURCES
+    return tile.precision not in ("exact", "check") and len(tile.sources) > FEW_SOURCES
 
 
 def _up_to(order: int, tile: BeamTile) -> BeamTile:

@@ -133,7 +133,7 @@ def _levels(tile: FlightTile, threads: Threads, report: Callable[[float], None])
     is_far = np.zeros(len(sources.segments), bool)
     if tile.precision == "rough":
         is_near = _distances(sources.segments, box) < _FIRST_LOOK
-    elif tile.precision != "exact" and len(xy) > _FEW_RECEIVERS:
+    elif tile.precision not in ("exact", "check") and len(xy) > _FEW_RECEIVERS:
         is_far = _is_smooth(formulas, sources, weights, box, net)
         is_near = ~is_far
     near = np.flatnonzero(is_near)

@@ -10,12 +10,14 @@ import shapely
 from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.noise_classes import CLASSES, siblings
 from mapping.kernel.arrays import Floats, Integers, Records
+from mapping.levels.accuracy import LOUD
 from mapping.levels.engine import TILE, Engine
 from mapping.levels.map import extent, facades, minimum_method
 from mapping.levels.map.contributions import ContributionFile, open_contributions
 from mapping.levels.map.extent import LOWEST_LEVELS, Lattice
 from mapping.levels.map.free_field import loudest_corners
 from mapping.levels.map.limits import require_size
+from mapping.levels.map.self_check import check_grids
 from mapping.levels.model import SILENCE, Calculation, Contributions, FacadeRule, LevelGrid, Levels
 from mapping.levels.placing import new_receivers, outdoors
 from mapping.levels.tiles.executors import open_executor
@@ -31,6 +33,13 @@ _log = logging.getLogger(__name__)
 
 _PROBE_MARGIN = 2.0
 """The first look, with one reflection, may be this many dB too low."""
+
+
+_DOUBT = 2.5
+_LEAST_DOUBT = 1.0
+"""A level may be wrong by so many standard errors, and a quiet one by at least so many dB."""
+
+_MOST_PASSES = 6
 
 
 def _decibels(energy: Floats) -> Floats:
@@ -70,11 +79,12 @@ class _Map:
         self._tiler = tiler
         self._points = points
         self._footprints = footprints
-        self._precision: Precision = "exact" if exact else "map"
+        self.precision: Precision = "exact" if exact else "map"
         self.lattice: Lattice | None = None
         self.levels: Records = np.empty((0, 0, 4), np.float32)
         self.facade_levels = np.full((len(points.x), 4), np.nan)
         self.calculated = np.zeros(len(points.x), bool)
+        self._is_settled = np.zeros(len(points.x), bool)
         self._contributions = contributions
 
     def cover(self, lattice: Lattice) -> None:
@@ -89,19 +99,35 @@ class _Map:
         touched = shapely.intersects(self._footprints, shapely.box(*lattice.box))
         rows = np.flatnonzero(touched[self._points.building] & ~self.calculated)
         step = "Growing the map" if self.lattice else "Calculating levels"
-        levels[new] = self._calculate(step, rows, x[new], y[new], self._precision)
+        levels[new] = self._calculate(step, rows, x[new], y[new], self.precision)
         self.lattice = lattice
         self.levels = levels
 
+    def settle_loudest_facades(self) -> None:
+        """The largest of many estimates is too high, so it is estimated again until a fine one is largest."""
+        error = self._tiler.engine.error(self.precision).loud
+        if not error or self.precision == "exact":
+            return
+        lowest = np.minimum(LOWEST_LEVELS - _DOUBT * error, np.repeat(list(LOUD.values()), 2))
+        for _ in range(_MOST_PASSES):
+            deciding = facades.deciding_loudest_facades(self.facade_levels, self._points.building, lowest)
+            self._settle("Settling loudest façades", np.flatnonzero(deciding))
+
     def settle_quiet_facades(self) -> None:
+        doubt = max(_DOUBT * self._tiler.engine.error(self.precision).quiet, _LEAST_DOUBT)
         rows = np.flatnonzero(
-            facades.deciding_quiet_facades(self.facade_levels, self._points.building, LOWEST_LEVELS)
+            facades.deciding_quiet_facades(self.facade_levels, self._points.building, LOWEST_LEVELS, doubt)
         )
         # From Lden 50 up the map's own precision is enough.
-        rows = rows[~(self.facade_levels[rows, 1] >= 50)]
+        rows = rows[~(self.facade_levels[rows, 1] >= LOUD["Lden"])]
         rows = rows[~self._tiler.is_exact(self._points.x[rows], self._points.y[rows])]
+        self._settle("Settling quiet façades", rows)
+
+    def _settle(self, step: str, rows: Integers) -> None:
+        rows = rows[~self._is_settled[rows]]
+        self._is_settled[rows] = True
         if len(rows):
-            self._calculate("Settling quiet façades", rows, np.empty(0), np.empty(0), "facade")
+            self._calculate(step, rows, np.empty(0), np.empty(0), "facade")
 
     def _calculate(self, step: str, rows: Integers, x: Floats, y: Floats, precision: Precision) -> Floats:
         """Keep the levels at these façade points, and give those at x, y."""
@@ -196,8 +222,10 @@ def calculate_levels(engine: Engine, letter: str, how: Calculation) -> Levels:
             lattice = extent.wider(lattice, sides, engine.growth)
             require_size(lattice)
             levels.cover(lattice)
+        levels.settle_loudest_facades()
         levels.settle_quiet_facades()
         grids = levels.grids(classes)
+        checks = {} if how.exact else check_grids(tiler, grids, heights)
         if rule == "facade":
             frame, found = levels.facades(classes)
         else:
@@ -211,7 +239,16 @@ def calculate_levels(engine: Engine, letter: str, how: Calculation) -> Levels:
         **tiler.counts,
     }
     _log.info("%s: %s", job.kind.name, statistics)
-    return Levels(grids, frame, found, rule, method, statistics=statistics)
+    return Levels(
+        grids,
+        frame,
+        found,
+        rule,
+        method,
+        statistics=statistics,
+        checks=checks,
+        error=engine.error(levels.precision).loud,
+    )
 
 
 def calculate_grid(engine: Engine, lattice: Lattice, height: float) -> Records:

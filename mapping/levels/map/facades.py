@@ -76,13 +76,23 @@ def facade_frame(x: Floats, y: Floats, building: Integers, levels: dict[str, Flo
     return gpd.GeoDataFrame({"building": building, **levels}, geometry=gpd.points_from_xy(x, y), crs=CRS)
 
 
-def deciding_quiet_facades(levels: Floats, building: Integers, lowest_zone: Floats) -> Records:
+def _by_building(extreme: np.ufunc, levels: Floats, building: Integers) -> Floats:
+    found = np.full((building.max(initial=-1) + 1, levels.shape[1]), np.nan)
+    extreme.at(found, building, levels)
+    return found
+
+
+def deciding_loudest_facades(levels: Floats, building: Integers, lowest: Floats) -> Records:
+    """The points, among [point, class] levels, that are a building's loudest, from `lowest` up."""
+    loudest = _by_building(np.fmax, levels, building)[building]
+    return np.asarray(((levels == loudest) & (levels >= lowest)).any(axis=1))
+
+
+def deciding_quiet_facades(levels: Floats, building: Integers, lowest_zone: Floats, doubt: float) -> Records:
     """The points, among [point, class] levels, whose exact level could decide if an exposed building has a
-    quiet façade."""
-    doubt = 1.0  # dB: at least three standard errors of the quietest levels
-    loudest, quietest = np.full((2, building.max(initial=-1) + 1, levels.shape[1]), np.nan)
-    np.fmax.at(loudest, building, levels)
-    np.fmin.at(quietest, building, levels)
+    quiet façade. A quiet level may be wrong by `doubt` dB."""
+    loudest = _by_building(np.fmax, levels, building)
+    quietest = _by_building(np.fmin, levels, building)
     judged = 1  # Lden at 4 m
     limit = loudest[:, judged] - QUIET_FACADE
     unsettled = (loudest >= lowest_zone - 0.1).any(axis=1) & (quietest[:, judged] > limit - doubt)

@@ -4,13 +4,16 @@ import numpy as np
 
 from mapping.acoustics.decibels import to_energy, to_level
 from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.kernel.arrays import Floats, Record, Records
+from mapping.kernel.arrays import Floats, Integers, Record, Records
 from mapping.levels.engine import Detail
 from mapping.levels.model import PathLevel, ReceiverLevels, SourceLevel
 from mapping.levels.sweep.tile import Sweeps
 from mapping.levels.tiles.threads import kernel_threads
 from mapping.paths.model import TERMS
 from mapping.scene.line_sources import LineSources
+
+_USUAL_PATHS = 200_000
+"""There is room for so many at first. A receiver that has more is swept again."""
 
 _OPENING = 0.2
 """Pieces of a segment are one path while they lie in the same sector of this many radians."""
@@ -58,18 +61,22 @@ def _paths(pieces: Records, sources: LineSources, names: list[str], receiver: Re
 
 
 def calculate_line_receivers(
-    sweeps: Sweeps, ids: list[str], names: list[str], detail: Detail
+    sweeps: Sweeps, ids: list[str], names: list[str], features: Integers, detail: Detail
 ) -> list[ReceiverLevels]:
-    """`ids` are the receivers', and `names` the features'."""
+    """`ids` are the receivers', and `names` the layer's. `features` are the rows of those that are swept."""
     unlisted = np.zeros(len(ids), bool)
 
     def hear(row: int, stop: Records) -> ReceiverLevels:
-        heard, counts = sweeps.hear(range(row, row + 1), unlisted, stop)
-        if detail == "paths":  # the pieces are counted first, and then kept
-            heard = sweeps.hear(range(row, row + 1), unlisted, stop, counts["noted"])[0]
+        rows = range(row, row + 1)
+        tally = sweeps.hear(rows, unlisted, stop, _USUAL_PATHS * (detail == "paths")).tally
+        if len(tally.traced) and (count := tally.counts[0]["traced"]) > len(tally.traced):
+            tally = sweeps.hear(rows, unlisted, stop, count).tally
+        weight = max(tally.weights[0], 1e-300)
+        traced = tally.traced[: tally.counts[0]["traced"]]
+        traced["length"] /= weight
         bands = np.zeros((len(names), 8))
+        bands[features] = tally.features[: len(features), :8].astype(float) / weight
         periods = sweeps.periods[row, 0]
-        bands[: len(heard.sums)] = heard.sums[: len(names), 0, 0]
         day, evening, night, lden = _levels(np.append(periods, periods @ LDEN_WEIGHTS))
         return ReceiverLevels(
             str(ids[row]),
@@ -85,7 +92,7 @@ def calculate_line_receivers(
             ]
             if detail != "totals"
             else [],
-            paths=_paths(heard.pieces, sweeps.sources, names, sweeps.receivers[row]),
+            paths=_paths(traced, sweeps.sources, [names[i] for i in features], sweeps.receivers[row]),
         )
 
     with kernel_threads() as threads:

@@ -1,15 +1,17 @@
 """The part of a scene, and the line sources, that can change a tile's levels."""
 
 from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
 
 from mapping.acoustics.periods import LDEN_WEIGHTS
 from mapping.kernel.arrays import Box, Floats, Integers, Records
+from mapping.levels.engine import TILE
 from mapping.levels.open_field import OpenField, gaps
 from mapping.levels.settings import MethodSettings
-from mapping.levels.sweep.tile import LineTile
+from mapping.levels.sweep.surroundings import Surroundings
 from mapping.levels.tiles.cropping import DROWNED, LEFT_OUT, crop_terrain, under
 from mapping.levels.tiles.tile import Precision, receiver_box
 from mapping.methods.model import SweepFormulas
@@ -20,6 +22,8 @@ from mapping.scene.obstacles import cropped
 from mapping.scene.segments import edge_coordinates
 
 _LEAST_REACH = 1000.0
+_KEPT = 16
+"""The surroundings of so many squares are kept, for the tiles that follow."""
 
 
 def _bounds(ends: Floats) -> Floats:
@@ -42,44 +46,66 @@ class LineScenes:
         self._scene = scene
         self._sources = sources
         self._settings = settings
+        self._round = lru_cache(_KEPT)(self._cropped)
         self.open_field = _open_field(sources, settings.formulas)
         self._edges = scene.edges[np.isin(scene.edges["kind"], (OBSTACLE, GROUND))]
         self._edges["obstacle"] = 0
         self._edge_bounds = _bounds(edge_coordinates(self._edges).reshape(-1, 2, 2))
 
-    def _reach(self, box: Box, distances: Floats, precision: Precision) -> float:
+    @cached_property
+    def whole(self) -> tuple[Surroundings, Integers]:
+        """As `round` gives them, with nothing left out."""
+        return self._surroundings(replace(self._scene, edges=self._edges), self._sources)
+
+    def round(self, receivers: Records, precision: Precision) -> tuple[Surroundings, Integers]:
+        """What can be heard in the receivers' squares of `TILE`, and its features' rows of the layer."""
+        box = np.array(receiver_box(receivers)) // TILE + [0, 0, 1, 1]
+        return self._round(
+            tuple((box * TILE).tolist()), 0.0 if self._settings.max_distance else LEFT_OUT[precision]
+        )
+
+    def _surroundings(self, scene: Scene, sources: LineSources) -> tuple[Surroundings, Integers]:
+        """Without what the sweep does not use, so that a change in that keeps the stored tiles."""
+        features, numbers = np.unique(sources.feature, return_inverse=True)
+        nothing = np.zeros(0, np.int64)
+        scene = replace(
+            scene,
+            obstacles=cropped(scene.obstacles, nothing)[0],
+            solids=scene.solids.with_spectra(),
+            vegetation=scene.vegetation.take(nothing),
+            scattering=scene.scattering.take(nothing),
+            yards=scene.yards.take(nothing),
+        )
+        sources = replace(sources, feature=numbers, major=np.zeros(len(sources), bool))
+        return Surroundings(scene, sources, self._settings.formulas.least_reflector), features
+
+    def _reach(self, box: Box, distances: Floats, left_out: float) -> float:
         """All the lines beyond it together bring too little to matter, even over open ground."""
         if self._settings.max_distance:
             return self._settings.max_distance
         furthest_first = np.argsort(-distances, kind="stable")
         beyond = 2 * np.cumsum(self.open_field.each_at(box)[furthest_first, 0])
         least = self.open_field.at(np.repeat(box[::2], 2), np.tile(box[1::2], 2))[:, 0].min()
-        kept = beyond >= min(LEFT_OUT[precision], DROWNED * least)
+        kept = beyond >= min(left_out, DROWNED * least)
         return float(distances[furthest_first[kept]].max(initial=0) + _LEAST_REACH)
 
-    def tile(self, receivers: Records, listed: Records, precision: Precision) -> tuple[LineTile, Integers]:
-        """Also each of its features' row of the layer."""
+    def _cropped(self, box: Box, left_out: float) -> tuple[Surroundings, Integers]:
         scene = self._scene
-        box = receiver_box(receivers)
         distances = gaps(self.open_field.boxes, box)
-        reach = self._reach(box, distances, precision)
-        sources = self._sources.take(distances <= reach)
-        features, numbers = np.unique(sources.feature, return_inverse=True)
+        reach = self._reach(box, distances, left_out)
+        is_near = gaps(self._edge_bounds, box) <= reach
+        # Building most of a town again would cost more than it saves.
+        if not self._settings.max_distance and 2 * is_near.sum() > len(is_near):
+            return self.whole
         covered = np.add(box, [-reach, -reach, reach, reach])
         spot = np.array([shapely.box(*np.add(box, [-1, -1, 1, 1]))])
-        nothing = np.zeros(0, np.int64)
         near = replace(
             scene,
-            edges=self._edges[gaps(self._edge_bounds, box) <= reach],
-            obstacles=cropped(scene.obstacles, nothing)[0],
+            edges=self._edges[is_near],
             terrain=scene.terrain and crop_terrain(scene.terrain, covered),
             ground=under(scene.ground, spot),
             roofs=under(scene.roofs, spot),
             dense_towns=under(scene.dense_towns, spot),
             solids=scene.solids.with_spectra().touching(shapely.box(*covered)),
-            vegetation=scene.vegetation.take(nothing),
-            scattering=scene.scattering.take(nothing),
-            yards=scene.yards.take(nothing),
         )
-        sources = replace(sources, feature=numbers, major=np.zeros(len(sources), bool))
-        return LineTile(near, sources, receivers, listed, self._settings, precision), features
+        return self._surroundings(near, self._sources.take(distances <= reach))

@@ -6,7 +6,7 @@ from mapping.inputs.model import Terrain
 from mapping.kernel.arrays import Floats, Records
 from mapping.scene.covers import Cover
 
-LEFT_OUT = {"exact": 0.0, "rough": 10**3.5, "map": 10**2.5, "facade": 10**0.5}
+LEFT_OUT = {"exact": 0.0, "check": 0.0, "rough": 10**3.5, "map": 10**2.5, "facade": 10**0.5}
 """The Lden energy that the sources left out of a tile may bring over open ground, doubled for reflections.
 
 25 dB is 0.014 dB at Lden 50, and 5 dB is as much at the 30 dB that can decide a quiet façade."""

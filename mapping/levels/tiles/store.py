@@ -4,9 +4,9 @@ import hashlib
 import io
 import re
 from dataclasses import fields, is_dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -25,8 +25,20 @@ def program_digest() -> str:
     return source_digest()
 
 
+class Shared:
+    """A large dataclass that many tiles have in common, and that is digested once."""
+
+    @cached_property
+    def digest(self) -> bytes:
+        digest = hashlib.sha256()
+        _feed(digest, tuple(getattr(self, field.name) for field in fields(cast(Any, self))))
+        return digest.digest()
+
+
 def _feed(digest: Any, value: Any) -> None:
-    if is_dataclass(value):
+    if isinstance(value, Shared):
+        digest.update(value.digest)
+    elif is_dataclass(value):
         for field in fields(value):
             _feed(digest, getattr(value, field.name))
     elif isinstance(value, tuple):

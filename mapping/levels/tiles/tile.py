@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple, Protocol
 from mapping.kernel.arrays import Box, Floats, Integers, Records
 from mapping.levels.tiles.threads import Threads
 
-Precision = Literal["exact", "map", "facade", "rough"]
-"""Nothing left out; 0.1 dB from Lden 50 up; 0.1 dB at any level; or a first look at the extent."""
+Precision = Literal["exact", "map", "facade", "rough", "check"]
+"""Nothing left out; the accuracy from Lden 50 up; finer and at any level, for a point that decides a count;
+a first look at the extent; or a point that the map is checked against."""
 
 
 class TileLevels(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 
 from mapping.acoustics.decibels import from_code
 from mapping.kernel.arrays import Floats, Integers, Records
-from mapping.levels.engine import Engine
+from mapping.levels.engine import TILE, Engine
 from mapping.levels.map.contributions import ContributionFile
 from mapping.levels.model import Contributions, Progress
 from mapping.levels.tiles.executors import Executor
@@ -27,12 +27,15 @@ def _tile_numbers(x: Floats, y: Floats, side: float) -> Integers:
 
 
 def tiles_of(receivers: Records, side: float) -> list[Integers]:
-    """Each tile's rows in `spatial_order`, the fullest tile first."""
+    """Each tile's rows in `spatial_order`, the fullest square of `TILE` first."""
     keys = _tile_numbers(receivers["x"], receivers["y"], side)
     order = spatial_order(receivers["x"], receivers["y"])
     order = order[np.argsort(keys[order], kind="stable")]
     tiles = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
-    return sorted(tiles, key=len, reverse=True)
+    # The tiles of a square follow one another, as they may share what is built for it.
+    squares = _tile_numbers(receivers["x"], receivers["y"], max(side, TILE))
+    _, square, counts = np.unique(squares, return_inverse=True, return_counts=True)
+    return sorted(tiles, key=lambda rows: (-counts[square[rows[0]]], square[rows[0]], -len(rows)))
 
 
 class Listed(NamedTuple):
@@ -98,7 +101,7 @@ class Tiler:
 
         for rows in tiles_of(receivers, side or self.side):
             tile, features = self.engine.tile(receivers[rows], is_listed[rows], precision)
-            if precision != "rough" and not self.engine.is_whole(tile):
+            if precision in ("map", "facade") and not self.engine.is_whole(tile):
                 self._inexact += _tile_numbers(
                     receivers["x"][rows[:1]], receivers["y"][rows[:1]], self.side
                 ).tolist()

@@ -10,7 +10,8 @@ from mapping.kernel.lanes import Lanes, aligned, load, single, store
 from mapping.methods.cnossos import trains, weather
 from mapping.methods.cnossos.boundary import Boundary, distance_of, new_boundary, over_the_top
 from mapping.paths.model import TERMS
-from mapping.paths.sweep.sweep import Sweep, sweeper
+from mapping.paths.sweep.model import Sweep
+from mapping.paths.sweep.sweep import sweeper
 
 _ROAD_G = 0.0
 _DIRECTIVITY, _REFLECTION = TERMS.index("directivity"), TERMS.index("reflection")
@@ -27,14 +28,15 @@ class _Scratch(NamedTuple):
 @inline
 def _course(sweep: Sweep, elevation: float) -> weather.Course:
     end = sweep.section.end[0]
-    gauge = sweep.guide.gauge[0]
+    listener = sweep.listener[0]
     distance = distance_of(end, elevation)
-    return distance, distance, end.x - gauge.x, end.y - gauge.y
+    return distance, distance, end.x - listener.x, end.y - listener.y
 
 
 @inline
-def _attenuate(sweep: Sweep, scratch: _Scratch, row: int, _k: int) -> tuple[Lanes, Lanes, Lanes]:
-    elevation = sweep.guide.gauge[0].low
+def _attenuate(sweep: Sweep, scratch: _Scratch, sample: Record) -> tuple[Lanes, Lanes, Lanes]:
+    row = np.uint64(sample.line)
+    elevation = sample.elevation
     spectra = sweep.site.spectra
     section = sweep.section
     table, boundary, powers, is_railway = scratch
@@ -62,7 +64,7 @@ def _attenuate(sweep: Sweep, scratch: _Scratch, row: int, _k: int) -> tuple[Lane
 
 
 @inline
-def _explain(sweep: Sweep, scratch: _Scratch, path: Record) -> None:
+def _explain(sweep: Sweep, scratch: _Scratch, sample: Record, path: Record) -> None:
     """The reflections in a train's side count among the others."""
     powers = scratch.powers
     terms = path.terms
@@ -70,7 +72,7 @@ def _explain(sweep: Sweep, scratch: _Scratch, path: Record) -> None:
     aimed = weather.decibels(load(powers, (trains.AIMED, 0))) - own
     with_body = weather.decibels(load(powers, (trains.WITH_BODY, 0))) - own
     store(terms, (_DIRECTIVITY, 0), with_body)
-    weather.explain(path, scratch.table, scratch.boundary.factors, _course(sweep, sweep.guide.gauge[0].low))
+    weather.explain(path, scratch.table, scratch.boundary.factors, _course(sweep, sample.elevation))
     store(terms, (_DIRECTIVITY, 0), aimed)
     store(terms, (_REFLECTION, 0), load(terms, (_REFLECTION, 0)) + with_body - aimed)
 
@@ -79,8 +81,8 @@ _sweep = sweeper(_attenuate, _explain)
 
 
 @entry
-def _entry(sweep: Sweep, scratch: _Scratch, receivers: Records, stop: Records, first: int, last: int) -> int:
-    return _sweep(sweep, scratch, receivers, stop, first, last)
+def _entry(sweep: Sweep, scratch: _Scratch, receivers: Records, stop: Records, first: int, last: int) -> None:
+    _sweep(sweep, scratch, receivers, stop, first, last)
 
 
 def sweep_lines(
@@ -92,16 +94,9 @@ def sweep_lines(
     last: int,
     *,
     is_railway: bool,
-) -> int:
+) -> None:
     powers = aligned(7 * 8, np.float32).reshape(7, 8)
     powers[:] = 1
-    return int(
-        _entry(
-            sweep,
-            _Scratch(table, new_boundary(sweep.section), powers, is_railway),
-            receivers,
-            stop,
-            first,
-            last,
-        )
+    _entry(
+        sweep, _Scratch(table, new_boundary(sweep.section), powers, is_railway), receivers, stop, first, last
     )

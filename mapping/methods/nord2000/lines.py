@@ -4,7 +4,7 @@ A path has a level for each height of its source, each weather class and each th
 one gets them all. Another gets one or a few, drawn so that nothing is lost on average.
 """
 
-from math import floor, log2, pi, sqrt
+from math import pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -34,18 +34,18 @@ from mapping.methods.nord2000.tables import band_tables
 from mapping.methods.nord2000.terrain import terrain_effect
 from mapping.methods.nord2000.walls import reflections
 from mapping.paths.model import TERMS
-from mapping.paths.sweep.sweep import Sweep, sweeper
+from mapping.paths.sweep.model import Sweep
+from mapping.paths.sweep.sweep import sweeper
 
 SHORT_CUTS = {"least": 0.02, "alike": 0.2}
 """For a drawn level, as in `tables.AIR`."""
 
 _CLASSES, _ROWS = len(weather.CLASSES), len(THIRDS_BY_OCTAVE)
 _MOST_DRAWS = 18
+_CYCLE = 3 << 20
 _STRIDES = 0.7548776662466927, 0.5698402909980532
 """Multiples of these two fill the unit square evenly: they are powers of the plastic number."""
 
-_NEAR_GAINS, _FAR_GAINS, _FAR = (1.0, 1.0, 1.0, 1.0), (0.15, 0.4, 1.0, 2.5), 60.0
-"""What each class is guessed to bring, close by and far off. It decides only how often it is drawn."""
 
 _LEAST_DECK = 0.05
 _LONGEST_DECK = 100.0
@@ -164,44 +164,45 @@ def _pick(shares: Lanes, draw: float) -> int:
 
 
 @inline
-def _draw(sweep: Sweep, path: _Path, chances: Lanes, number: int) -> tuple[tuple[int, int, int], float]:
-    """A height, a class and a row, with their chance. Neighbouring rays draw unlike ones."""
+def _draw(sweep: Sweep, sample: Record, chances: Lanes) -> tuple[tuple[int, int, int], float]:
+    """A height, a class and a row, with their chance. Paths that follow one another draw unlike ones."""
     spectra = sweep.site.spectra
-    end = sweep.section.end[0]
-    number += 101 * floor(2.0 * log2(end.at + 1.0)) + 37 * end.order
-    one, other = number * _STRIDES[0] % 1.0, number * _STRIDES[1] % 1.0
+    order = sweep.section.end[0].order
+    number = sample.drawn[sample.height, order] + 1
+    sample.drawn[sample.height, order] = number % _CYCLE
+    one = (number * _STRIDES[0] + sample.shifts[0]) % 1.0
+    other = (number * _STRIDES[1] + sample.shifts[1]) % 1.0
     height = 0
     share = 1.0
     kind = _pick(chances, other)
     for candidate in range(spectra.shape[1] // sources.NUMBERS):
-        own = np.float64(spectra[path.line, candidate * sources.NUMBERS + sources.SHARE])
+        own = np.float64(spectra[sample.line, candidate * sources.NUMBERS + sources.SHARE])
         if (one >= 0.0) & (own > 0.0):
             height = candidate
             share = own
         one -= own
-    return (height, kind, number % 3), share * lane(chances, kind) / 3.0
+    return (height, kind, (number + int(3.0 * sample.shifts[2])) % 3), share * lane(chances, kind) / 3.0
 
 
 @step
-def _add_levels(sweep: Sweep, work: _Work, path: _Path) -> None:
-    gauge = sweep.guide.gauge[0]
+def _add_levels(sweep: Sweep, work: _Work, sample: Record, path: _Path) -> None:
     spectra = sweep.site.spectra
     shares = weather.mean_of(work.tables.classes, work.bearings[0], 2, 0) + weather.mean_of(
         work.tables.classes, work.bearings[0], 0, 0
     )
-    far = sweep.section.end[0].at / (sweep.section.end[0].at + _FAR)
-    chances = where(
-        single(NUMBERS) < 3.5, shares * (single(_NEAR_GAINS) * (1.0 - far) + single(_FAR_GAINS) * far), 0.0
-    )
-    draws = int(gauge.grains * sweep.fan.draws) + 1
+    guesses = read(sample.weathers)
+    if sample.height:
+        guesses = single((lane(guesses, 4), lane(guesses, 5), lane(guesses, 6), lane(guesses, 7)))
+    chances = where(single(NUMBERS) < 3.5, shares * guesses, 0.0)
+    draws = int(min(sample.worth * sweep.fan.levels, _MOST_DRAWS)) + 1
     is_drawn = draws <= _MOST_DRAWS
-    for number in range(draws if is_drawn else spectra.shape[1] // sources.NUMBERS * _CLASSES * _ROWS):
+    levels = draws if is_drawn else spectra.shape[1] // sources.NUMBERS * _CLASSES * _ROWS
+    sweep.listener[0].work += (levels - 1) * sweep.importance[0].path_work
+    for number in range(levels):
         which = (number // (_CLASSES * _ROWS), number // _ROWS % _CLASSES, number % _ROWS)
         weight = 1.0
         if is_drawn:
-            which, chance = _draw(
-                sweep, path, chances * (1.0 / total(chances)), gauge.sample * draws + number
-            )
+            which, chance = _draw(sweep, sample, chances * (1.0 / total(chances)))
             weight = 1.0 / (chance * draws)
         if (
             lane(chances, which[1]) > 0.0
@@ -211,14 +212,14 @@ def _add_levels(sweep: Sweep, work: _Work, path: _Path) -> None:
 
 
 @inline
-def _attenuate(sweep: Sweep, work: _Work, row: int, k: int) -> tuple[Lanes, Lanes, Lanes]:
-    gauge = sweep.guide.gauge[0]
+def _attenuate(sweep: Sweep, work: _Work, sample: Record) -> tuple[Lanes, Lanes, Lanes]:
+    row = np.uint64(sample.line)
     end = sweep.section.end[0]
     line = sweep.site.lines[row]
     dx, dy, road = line.x1 - line.x0, line.y1 - line.y0, end.source - line.height
     length = sqrt(dx * dx + dy * dy)
     profile = work.scratch.profile[0]
-    if k == 0:
+    if sample.is_new:
         across = (end.dx * dy - end.dy * dx) / length  # positive if the path leaves to the left
         edge = line.edges[0] - line.left * length if across > 0.0 else line.edges[1] - line.right * length
         deck = (
@@ -226,23 +227,21 @@ def _attenuate(sweep: Sweep, work: _Work, row: int, k: int) -> tuple[Lanes, Lane
         )
         cut_profile(profile, work.outline[0], sweep.section.points, end, (road, deck))
         profiles.survey(profile)
-        weather.find_bearings(work.bearings[0], sweep.section, gauge.is_calm != 0)
-    is_explained = (k == 0) & (len(sweep.heard.pieces) > 0)
+        weather.find_bearings(work.bearings[0], sweep.section, sweep.listener[0].is_calm != 0)
+    is_explained = sample.is_explained != 0
     for place in range(len(work.sums) if is_explained else 3):
         store(work.sums, (place, 0), single(0.0))
     for place in range(0, sweep.site.spectra.shape[1] * is_explained, sources.NUMBERS):
         for bands in range(_ROWS):
             _add(work, 3, bands, load(sweep.site.spectra, (row, place + sources.POWER + bands * 8)))
     in_plan = (end.dx * dx + end.dy * dy) / length
-    _add_levels(
-        sweep, work, _Path(int(np.int64(row)), road, gauge.high if k else gauge.low, in_plan, is_explained)
-    )
+    _add_levels(sweep, work, sample, _Path(int(np.int64(row)), road, sample.elevation, in_plan, is_explained))
     end.source = road + line.height
     return load(work.sums, (0, 0)), load(work.sums, (1, 0)), load(work.sums, (2, 0))
 
 
 @inline
-def _explain(_sweep: Sweep, work: _Work, path: Record) -> None:
+def _explain(_sweep: Sweep, work: _Work, _sample: Record, path: Record) -> None:
     """Each term is what it changes in the day's level. The ground's is all but the edges' own effect."""
     before = decibels(load(work.sums, (3, 0)))
     for stage, term in enumerate(_STAGES):
@@ -258,13 +257,13 @@ _sweep = sweeper(_attenuate, _explain)
 
 
 @entry
-def _entry(sweep: Sweep, work: _Work, receivers: Records, stop: Records, first: int, last: int) -> int:
-    return _sweep(sweep, work, receivers, stop, first, last)
+def _entry(sweep: Sweep, work: _Work, receivers: Records, stop: Records, first: int, last: int) -> None:
+    _sweep(sweep, work, receivers, stop, first, last)
 
 
 def sweep_lines(
     sweep: Sweep, tables: Tables, receivers: Records, stop: Records, first: int, last: int
-) -> int:
+) -> None:
     sums = aligned(9 * 8, np.float32).reshape(9, 8)
     work = _Work(tables, new_scratch(), aligned(1, OUTLINE), aligned(1, weather.BEARINGS), sums)
-    return int(_entry(sweep, work, receivers, stop, first, last))
+    _entry(sweep, work, receivers, stop, first, last)

@@ -12,17 +12,39 @@ from mapping.methods.nord2000.emission.railways import Nord2000Trains
 from mapping.methods.nord2000.emission.roads import Nord2000Roads
 from mapping.methods.nord2000.lines import new_tables, sweep_lines
 from mapping.methods.nord2000.walls import BEYOND
-from mapping.paths.sweep.sweep import Fineness
-
-_FINENESS = {
-    "rough": Fineness(1024, 1 / 64, 0.4, 2),
-    "map": Fineness(8192, 1 / 256, 0.082, 4, little_work=6000),
-    "facade": Fineness(8192, 1 / 256, 0.11, 1.5, little_work=6000),
-    "exact": Fineness(16384, 1 / 128, 0.022, 3, unevenness=0.01),
-    "points": Fineness(4096, 1, 0.02, 1, draws=12, unevenness=1e-4),
-}
+from mapping.paths.sweep.importance import Importance
 
 _LOWER_THIRDS = weather.class_table()[:, :, weather.ABSORPTION :: 4]
+
+# Fitted to this method's own levels along paths in the example towns. They change only the time.
+_IMPORTANCE = Importance(
+    share=(0.3, 0.3, 0.25, 0.15),
+    calm_share=(0, 1, 0, 0),
+    gain=(1.3, 1.6, 1.6, 1.7),
+    bend=(-0.044, 0, 0.018, 0.1),
+    curvature=(0, 0, 1e-5, 1.6e-5),
+    unscreened=(0, 0, 0.015, 0.24),
+    soft_ground=(2.7, 5.4, 0.3, 0.25),
+    halved_at=(4500, 600, 700, 500),
+    far=3100,
+    per_detour=140,
+    per_two_detours=200,
+    least=1e-4,
+    wall=(0.2, 0.17, 0.005),
+    ray_gain=(1, 0.8, 0.8, 0.8),
+    ray_halved_at=(1000, 10000, 2100, 1000),
+    onward=0.36,
+    ray_bend=0.028,
+    ray_per_detour=160,
+    ray_passing=0.7,
+    ray_least=0.008,
+    ray_wall=(0.005, 0.04, 0.14),
+    wall_bend=0.006,
+    wall_least=0.01,
+    nearby=0.45,
+    rays=1,
+    path_work=100,
+)
 
 _ROADS = SweepFormulas(
     source_model=Nord2000Roads,
@@ -32,9 +54,7 @@ _ROADS = SweepFormulas(
     most_gain=16.0,
     sweep=sweep_lines,
     least_reflector=0.2,
-    fineness=_FINENESS,
-    curvature=0.06,
-    least_through=0.01,
+    importance=_IMPORTANCE,
     headroom=BEYOND,
 )
 

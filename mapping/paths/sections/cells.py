@@ -43,7 +43,7 @@ class Walk(NamedTuple):
     per_row: float
 
 
-def _runs(counts: Integers) -> tuple[Integers, Integers]:
+def runs(counts: Integers) -> tuple[Integers, Integers]:
     """Each row so many times, and the numbers from 0 within each."""
     row = np.repeat(np.arange(len(counts)), counts)
     return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
@@ -53,7 +53,7 @@ def _cut_into_strips(xy: Floats, margin: Floats, axis: int, size: float) -> tupl
     """The lines' parts within their margins of each strip, with the line and the strip of each."""
     first = ((xy[:, axis::2].min(axis=1) - margin) // size).astype(np.int64)
     last = ((xy[:, axis::2].max(axis=1) + margin) // size).astype(np.int64)
-    line, strip = _runs(last - first + 1)
+    line, strip = runs(last - first + 1)
     strip += first[line]
     start = xy[line, :2]
     along = xy[line, 2:] - xy[line, :2]
@@ -63,13 +63,8 @@ def _cut_into_strips(xy: Floats, margin: Floats, axis: int, size: float) -> tupl
     return np.hstack([start + along * shares[:, :1], start + along * shares[:, 1:]]), line, strip
 
 
-def new_cells(
-    xy: Floats, starts: Floats, within: float = 0, size: float = _SIZE, **per_metre: Floats
-) -> Cells:
-    """Of rows of x0, y0, x1, y1, each also in the cells `within` reach of it. Rays can start at `starts`.
-
-    Each of `per_metre` becomes a field of the blocks, times the length that is in the cell.
-    """
+def new_cells(xy: Floats, starts: Floats, within: float = 0, size: float = _SIZE) -> Cells:
+    """Of rows of x0, y0, x1, y1, each also in the cells `within` reach of it. Rays can start at `starts`."""
     places = np.vstack([xy.reshape(-1, 2), starts])
     margin = np.full(len(xy), within + _SLACK)
     low, high = places.min(axis=0) - margin.max(initial=0) - 1, places.max(axis=0) + margin.max(initial=0) + 1
@@ -86,13 +81,9 @@ def new_cells(
     order = np.argsort(cell, kind="stable")
     counts = np.bincount(cell, minlength=columns * rows)
     first_blocks = np.r_[0, np.cumsum(-(-counts // WIDTH))]
-    slot = np.divmod(first_blocks[cell[order]] * WIDTH + _runs(counts)[1], WIDTH)
-    blocks = aligned(int(first_blocks[-1]), in_lanes(" ".join([*_ENDS, *per_metre]), "item"))
-    length = np.hypot(*(parts[:, 2:] - parts[:, :2]).T)
-    fields = dict(zip(_ENDS, parts.T, strict=True)) | {
-        name: one[item] * length for name, one in per_metre.items()
-    }
-    for name, values in fields.items():
+    slot = np.divmod(first_blocks[cell[order]] * WIDTH + runs(counts)[1], WIDTH)
+    blocks = aligned(int(first_blocks[-1]), in_lanes(" ".join(_ENDS), "item"))
+    for name, values in zip(_ENDS, parts.T, strict=True):
         blocks[name] = np.nan
         blocks[name][slot] = values[order]
     blocks["item"][slot] = item[order]

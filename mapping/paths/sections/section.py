@@ -41,7 +41,10 @@ END = np.dtype(
 )
 
 WALL = np.dtype(
-    [*[(name, "f8") for name in ("at", "top", "floor", "slope", "x", "y", "dx", "dy")], ("border", "i8")],
+    [
+        *[(name, "f8") for name in ("at", "top", "floor", "slope", "width", "x", "y", "dx", "dy")],
+        ("border", "i8"),
+    ],
     align=True,
 )
 """A reflection. Nothing beyond it may reach the line that leaves its top at `slope`.
@@ -59,11 +62,18 @@ RAY = np.dtype(
         ("kink", "f8"),  # where the terrain gives the next point
         *[(name, "i4") for name in ("count", "crest", "order")],  # of points; the hull's last; of walls
         # The rest is the sweep's.
-        *[
-            (name, "f8")
-            for name in ("draw", "bar", "guess", "rho", "passes", "last_at", "last_top", "top", "least")
-        ],
-        *[(name, "i8") for name in ("border", "last_wall")],
+        ("throughput", "f8", 2),  # the share of its sound that is guessed to reach each height
+        ("rho", "f8"),  # the part of that which is the walls' absorption
+        ("cover", "f8"),  # what its walls are guessed to reflect of a far source, for their size and height
+        ("size", "f8"),  # the same for a source before the next wall
+        ("crossed", "f8"),  # the energy for each radian, 1 m away, of the lines since the last wall
+        ("expected", "f8"),  # the energy for each radian that it is expected to meet before the next wall
+        ("highest", "f8"),  # of the walls that it has passed
+        ("weight", "f8"),  # how many wedges it stands for, at the start of this leg
+        *[(name, "f8") for name in ("survival", "draw")],  # the leg ends when the one falls to the other
+        *[(name, "f8") for name in ("last_at", "last_top")],  # of the wall that it passed last
+        *[(name, "f8") for name in ("top", "least", "width")],  # as in `WALL`, of the one that turns it
+        *[(name, "i8") for name in ("border", "last_wall", "ring", "bin")],
     ],
     align=True,
 )

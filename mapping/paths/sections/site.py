@@ -17,8 +17,6 @@ BORDER = np.dtype(
         ("value", "f4"),  # a wall's largest ρ; or how much higher G is on the left
         ("breadth", "f4"),  # its façade's length over its own
         *[(name, "f4") for name in ("before", "after")],  # the metres of wall in line with it at each end
-        *[(name, "f4") for name in ("lden", "night")],  # as in `LINE`, of the loudest line near it
-        ("luck", "f4"),  # a fixed draw from 0 to 1
         ("wall", "i4"),
         *[(name, "i4") for name in ("is_wall", "two_sided")],
         ("rho", "f4", 8),
@@ -36,12 +34,24 @@ LINE = np.dtype(
         *[(name, "f4") for name in ("lowest", "highest")],  # its source's elevations
         *[(name, "f4") for name in ("left", "right")],  # as `LineSources.shifts`, in shares of its length
         ("edges", "f4", 2),  # as in `LineSources`
-        *[(name, "f4") for name in ("lden", "night")],  # the power per metre, weighted for each
+        ("power", "f4"),  # per metre, as one figure for guesses at importance
         ("feature", "i4"),
     ],
     align=True,
 )
 """A straight segment of a line source."""
+
+PIECE = np.dtype([(name, "f8") for name in ("x0", "y0", "dx", "dy", "length", "left", "right", "power")])
+"""A short piece of a line, with its heading and its shifts in metres."""
+
+CLUSTER = np.dtype(
+    [
+        *[(name, "f8") for name in ("x", "y", "radius", "power", "highest")],
+        *[(name, "f8") for name in ("dx", "dy", "breadth")],  # an axis, and how far from it any piece is
+        *[(name, "i4") for name in ("first", "last")],
+    ]
+)
+"""The pieces from `first` to before `last`, which lie in one cell, with their whole power."""
 
 OUTLINE = np.dtype([*_ENDS, *[(name, "f8") for name in ("top0", "top1")], ("obstacle", "i8")])
 
@@ -87,6 +97,8 @@ class Site(NamedTuple):
     cells: Cells
     lines: Records
     line_cells: Cells
+    pieces: Records
+    clusters: Records
     spectra: Singles
     """As in `LineSources`."""
     most_shift: float

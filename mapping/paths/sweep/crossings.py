@@ -4,17 +4,14 @@ import numpy as np
 
 from mapping.kernel.arrays import Record, Records
 from mapping.kernel.jit import inline
-from mapping.kernel.lanes import bits, first_bit, maximum, minimum, read
+from mapping.kernel.lanes import first_bit, maximum, minimum
 from mapping.paths.sections import cells
 from mapping.paths.sections.section import add_event
 from mapping.paths.sections.site import Site
-from mapping.paths.sweep import importance
 
 _PIECE = 0.1
 """A line that runs along a ray is cut into pieces of this share of their distance."""
 
-_WIDEST = 2.5
-"""No piece spans more of the ray's half widths at its distance, even on a slope."""
 
 Span = tuple[float, float]
 
@@ -56,21 +53,16 @@ def _meet_line(
 
 @inline
 def find_crossings(
-    site: Site, events: Records, gauge: Record, ray: Record, walk: cells.Walk, span: Span, least: float
+    site: Site, events: Records, ray: Record, walk: cells.Walk, span: Span, half: float
 ) -> int:
-    """Those in one cell whose guess over open ground may be above `least`, in order. Gives their count."""
+    """Those in one cell, in order. Gives their count."""
     grid = site.line_cells
-    half = gauge.half
     count = 0
-    near = maximum(span[0], 1e-3)
-    least *= near / (_WIDEST * half * importance.stress(near) * importance.HARD_GROUND)
     first_block, last_block = cells.blocks_of(grid, walk)
     for number in range(first_block, last_block):
         block = grid.blocks[number]
         one, other = cells.beside_ray(grid, walk, block, ray)
-        loud = maximum(read(block.lden) * gauge.per_lden, read(block.night) * gauge.per_night)
         found = cells.comes_within(one, other, half * span[1] + site.most_shift)
-        found &= bits(loud >= (abs(one - other) - cells.ROUNDING) * least)
         while found:
             item = block.item[np.uint64(first_bit(found))]
             count = _meet_line(site.lines[np.uint64(item)], events, count, ray, item, span, half)

@@ -1,121 +1,116 @@
-"""How finely a receiver is swept: again and again, until its level's standard error is small enough.
+"""How finely a receiver is swept: in rounds that add up, until its standard error is small enough.
 
-Every second sample goes to one half. How the two halves differ, sector by sector, gives the error.
+Energy is counted in samples: the energy times the density that it was sampled with. The relative variance is
+then spread/samples, where the spread is about 1 if every sample is worth what it was guessed to be.
+
+The constants are this project's choice, tried on the example towns. Unless one says otherwise, it changes
+the time and not the error.
 """
 
-from math import log2
+from math import sqrt
 from typing import NamedTuple
 
-import numpy as np
-
 from mapping.acoustics.decibels import DECIBELS
-from mapping.acoustics.periods import LDEN_WEIGHTS
-from mapping.kernel.arrays import Floats, Record
-from mapping.kernel.jit import inline, step
-from mapping.kernel.lanes import Lanes, total
-from mapping.paths.sweep.importance import SECTORS
+from mapping.kernel.jit import formula
 
-_DAY, _EVENING, _NIGHT = LDEN_WEIGHTS.tolist()
+_LOUD_LDEN = 10**4.95
+_LOUD_LNIGHT = 10**4.45
+"""The accuracy holds from half a decibel under Lden 50 and Lnight 45. They change the error below that."""
 
-_LOUD_LDEN, _LOUD_NIGHT = 10**4.95, 10**4.45
-"""Half a decibel under Lden 50 and Lnight 45."""
+_FAINTEST = 1e3
+_LEAST_OF_GUESS = 3.0
+"""Under Lden 30, less than this times error² of the guess is not searched for. They change its error."""
 
-_PER_DIFFERENCE = 0.55
-"""The samples are evenly spread, so the error of the whole is this much of the halves' difference."""
+FIRST_SPREAD = 1.2
+_NEIGHBOUR = 0.15
+_GREATEST_STEP = 4.0
+"""The usual spread starts at this. Each receiver moves it by this share, towards at most so many times it."""
 
-_FIRST_GRAIN = 0.1
-"""Of the first look, as a share of the energy over open ground."""
+_DOUBT = 0.75
+_FEW_SAMPLES = 500.0
+"""With up to so many, the usual spread counts for this share, and a receiver's own for the rest.
 
-_LEAST_SEEN = 0.01
-"""The first look cannot tell a smaller share of that energy from none."""
+They change the level: a receiver that stopped by its own spread alone would be too low on average.
+"""
 
-_SECOND_GRAIN, _COARSEST_GRAIN, _FINEST_GRAIN = 1.6, 0.45, 0.03
-"""For each decibel of the error that is aimed at."""
+_PATHS_PER_SAMPLE = 6.0
+"""Where the importance is far too high, so many paths count as a sample, however little they bring."""
 
-_STEEPNESS = 1.25
-"""The grain must fall as this power of the error."""
+_FIRST_SHARE = 0.35
+"""The first round takes this share of the samples that are likely to be needed."""
+_OVER_GUESS = 1.5
+"""A level is usually so many times the guess at its direct paths."""
+_ENOUGH = 1.25
+"""A variance of so many times the aim is not worth another round. It changes the error."""
+_SPARE = 1.05
+_LEAST_GROWTH = 0.25
+_USUAL_GROWTH = 3.0
+_MOST_GROWTH = 16.0
 
-_TIGHTEST = 0.25
-_NEAR_ENOUGH = 1.35
-_MOST_ROUNDS = 7
-_FAINT = 1e-30
+MOST_ROUNDS = 24
+_MOST_WORK = 3e4
+"""For each 1/error², of which a town takes about 1,000. It bounds the time of a receiver that is all but
+out of hearing, whose error is then larger."""
 
 
 class Aim(NamedTuple):
-    error: float
+    accuracy: float
     """The standard error that is aimed at, in dB."""
     loosest: float
-    """It is up to this many times greater at a quiet receiver."""
-    little_work: float
-    """Where a round takes less, the aim is tighter, down to a quarter."""
+    """At a quiet receiver it may rise to so many dB."""
+    least_work: float
+    finest: float
+    """A receiver that has taken less work goes on, until its error is down to so many dB."""
 
 
-@inline
-def note_half(
-    gauge: Record, k: int, sector: int, order: int, energies: tuple[Lanes, Lanes, Lanes], weight: float
-) -> None:
-    """`weight` is negative for a sample of the second half."""
-    day, evening, night = energies
-    gauge.halves[k, 2 * sector + min(order, 1)] += (
-        total(day * _DAY + evening * _EVENING + night * _NIGHT) * weight
-    )
+@formula
+def aimed_error(aim: Aim, lden: float, lnight: float) -> float:
+    """As a share of these energies. Under the loud levels, it is the same amount of energy as at them."""
+    loudness = max(lden / _LOUD_LDEN, lnight / _LOUD_LNIGHT, 1e-9)
+    return min(aim.accuracy / min(loudness, 1.0), max(aim.loosest, aim.accuracy)) / DECIBELS
 
 
-@inline
-def _per_grain(energy: float) -> float:
-    """In steps of √2, so that a slight change in the scene seldom changes which samples are taken."""
-    return 2.0 ** (round(-2.0 * log2(energy + _FAINT)) * 0.5)
+@formula
+def first_density(aim: Aim, guess: float, usual: float) -> float:
+    """Of each of the first round's two fans."""
+    energy = guess * _OVER_GUESS + 1e-30
+    return _FIRST_SHARE * usual / aimed_error(aim, energy, 0.0) ** 2 / (2.0 * energy)
 
 
-@inline
-def _set_grain(gauge: Record, grain: float) -> None:
-    gauge.per_lden, gauge.per_night = _per_grain(grain * gauge.lden), _per_grain(grain * gauge.night)
-    gauge.noted = gauge.work = 0
-    for place in range(2 * SECTORS):
-        gauge.halves[0, place] = gauge.halves[1, place] = 0.0
+@formula
+def least_energy(aim: Aim, guess: float) -> float:
+    return min(guess * _LEAST_OF_GUESS * (aim.accuracy / DECIBELS) ** 2, _FAINTEST)
 
 
-@step
-def start_rounds(gauge: Record, lden: float, night: float) -> None:
-    """With these energies over open ground."""
-    gauge.lden, gauge.night = lden, max(night, lden * 1e-3)
-    gauge.rounds = 0
-    _set_grain(gauge, _FIRST_GRAIN)
+@formula
+def blended_spread(own: float, usual: float, samples: float, paths: int) -> float:
+    """A receiver's own is too uncertain to go by alone. Where it is low by luck, so is the level."""
+    evidence = max(samples, paths / _PATHS_PER_SAMPLE)
+    doubt = _DOUBT / sqrt(max(evidence / _FEW_SAMPLES, 1.0))
+    return (1.0 - doubt) * own + doubt * usual * samples / evidence
 
 
-@step
-def is_last_round(aim: Aim, gauge: Record, periods: Floats, row: int) -> bool:
-    """If it is not, the gauge is set for the next."""
-    lden, night = np.inf, np.inf
-    error = 0.0
-    loudness = 0.0
-    for k in range(2):
-        found = periods[row, k, 0] * _DAY + periods[row, k, 1] * _EVENING + periods[row, k, 2] * _NIGHT
-        lden, night = min(found, lden), min(periods[row, k, 2], night)
-        squares = 0.0
-        loudness = max(found / _LOUD_LDEN, periods[row, k, 2] / _LOUD_NIGHT, loudness)
-        for place in range(2 * SECTORS):
-            squares += gauge.halves[k, place] ** 2
-        error = max(_PER_DIFFERENCE * DECIBELS * np.sqrt(squares) / (found + _FAINT), error)
-    least = _LEAST_SEEN if gauge.rounds == 0 else 1e-3
-    gauge.lden = max(lden, gauge.lden * least)
-    gauge.night = max(night, gauge.night * least, gauge.lden * 1e-3)
-    gauge.rounds = gauge.rounds + 1
-    grain = 1.0 / max(gauge.per_lden * gauge.lden, gauge.per_night * gauge.night, _FAINT)
-    loosest = min(min(max(loudness, 0.1), 1.0) ** -3, aim.loosest)
-    affordable = (gauge.work / aim.little_work) ** 2
-    wanted = aim.error * min(max(affordable, _TIGHTEST), loosest)
-    if gauge.rounds == 1:
-        _set_grain(gauge, max(_SECOND_GRAIN * aim.error, 0.8 * _COARSEST_GRAIN * wanted))
-        return False
-    is_enough = (error < _NEAR_ENOUGH * wanted) & (grain < _COARSEST_GRAIN * wanted)
-    if is_enough or grain < _NEAR_ENOUGH * _FINEST_GRAIN * wanted or gauge.rounds == _MOST_ROUNDS:
-        return True
-    # The work rises as the grain falls, and with it the error that will do.
-    cheap = (aim.error * affordable / (error + 1e-9)) ** (_STEEPNESS / (1.0 + 2.0 * _STEEPNESS))
-    lowest, highest = aim.error * _TIGHTEST / (error + 1e-9), aim.error * loosest / (error + 1e-9)
-    change = min(max(min(max(cheap, lowest**_STEEPNESS), highest**_STEEPNESS), 1 / 24), 0.7)
-    wanted = max(min(error * change ** (1.0 / _STEEPNESS), aim.error * loosest), wanted)
-    grain = grain * change
-    _set_grain(gauge, min(max(grain, _FINEST_GRAIN * wanted), 0.8 * _COARSEST_GRAIN * wanted))
-    return False
+@formula
+def next_usual_spread(usual: float, own: float) -> float:
+    """For the next receiver, which is a neighbour."""
+    return usual + _NEIGHBOUR * (min(own, _GREATEST_STEP * usual) - usual)
+
+
+@formula
+def shortfall(aim: Aim, variance: float, error: float, work: float) -> float:
+    """How many times its samples a receiver needs: for the error, or to use up the least work."""
+    for_error = min(variance, _MOST_WORK / (work + 1.0)) / error**2
+    for_work = min(aim.least_work / (work + 1.0), variance / (aim.finest / DECIBELS) ** 2)
+    return max(for_error, for_work)
+
+
+@formula
+def is_enough(shortfall: float) -> bool:
+    return shortfall < _ENOUGH
+
+
+@formula
+def growth(shortfall: float, samples: float, error: float) -> float:
+    """The next round's density, as a share of all those before it. One large sample must not set it alone."""
+    most = max(_USUAL_GROWTH, min(0.5 * FIRST_SPREAD / (samples * error**2), _MOST_GROWTH))
+    return min(max(shortfall * _SPARE - 1.0, _LEAST_GROWTH), most)

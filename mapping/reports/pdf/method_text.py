@@ -64,7 +64,8 @@ def parameters(settings: MapSettings, layers: Layers, levels: Levels, exact: boo
         ["Sydvestligt hjørne", f"Ø {number(grid.west)}, N {number(grid.north - down)} (UTM 32N, EUREF89)"],
     ]
     if is_free:
-        return [*rows, ["Segmenter", "alle er beregnet i hvert punkt" if exact else _INTERPOLATED]]
+        segments = "alle er beregnet i hvert punkt" if exact else _INTERPOLATED
+        return [*rows, ["Segmenter", segments], *_checks(levels)]
     return [
         *rows,
         [
@@ -80,7 +81,29 @@ def parameters(settings: MapSettings, layers: Layers, levels: Levels, exact: boo
             "; ".join(f"{name}: {number(len(frame))}" for name, frame in obstacles.items() if len(frame))
             or "ingen",
         ],
-        ["Lydveje", "alle er medregnet" if exact else _SAMPLED],
+        ["Lydveje", _paths(levels, exact)],
+        *_checks(levels),
+    ]
+
+
+def _paths(levels: Levels, exact: bool) -> str:
+    if levels.error:
+        return (
+            "medregnet ved en vægtet stikprøve med en tilstræbt standardusikkerhed på "
+            f"{short_number(levels.error)} dB fra Lden 50 dB eller Lnight 45 dB"
+        )
+    return "alle er medregnet" if exact else _SAMPLED
+
+
+def _checks(levels: Levels) -> list[list[str]]:
+    return [
+        [
+            f"Egenkontrol, {code}",
+            f"kortet minus en fin beregning i {check.points} tilfældige punkter i zonerne: middel "
+            f"{number(check.mean, 2)} dB, 0,1-fraktil {number(check.q10, 2)} dB og 0,9-fraktil "
+            f"{number(check.q90, 2)} dB",
+        ]
+        for code, check in levels.checks.items()
     ]
 
 

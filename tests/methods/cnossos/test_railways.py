@@ -21,7 +21,8 @@ from tests.support.railways import CNOSSOS, LINE, railway
 def settings(ground):
     extent = [X - 180, Y, X + 60, Y + 90]
     grid = (
-        f'spacing = 30\nextent = {extent}\nreflection_order = 0\nexposure = "grid"\ndefault_ground = {ground}'
+        f"spacing = 30\naccuracy = 0.02\nextent = {extent}\nreflection_order = 0\n"
+        f'exposure = "grid"\ndefault_ground = {ground}'
     )
     return f"{CNOSSOS}[weather]\ntemperature = 10\nhumidity = 70\n[map]\n{grid}\n"
 

@@ -68,7 +68,7 @@ def test_the_reference_years(project, year):
             columns |= {f"{category}_{period[0]}": flow, f"v_{category}_{period[0]}": speed}
     x, y = plan["receiver"]
     file = project(
-        *("reflection_order = 0", f"default_ground = {road['g']}", "spacing = 5"),
+        *("reflection_order = 0", f"default_ground = {road['g']}", "spacing = 5", "accuracy = 0.03"),
         f"extent = {list(extent(x, y, x + 5, y + 5))}",
         roads=[feature(line(*plan["road"]), **columns)],
         screens=[feature(line(*plan["screen"]), height=road["screen"]["height"])] if plan["screen"] else [],
@@ -230,10 +230,11 @@ def test_a_higher_screen_does_not_raise_the_level_behind_it(project, ground):
     assert (levels[-1] < levels[0] - 4).all()
 
 
-def test_a_map_is_near_exact_and_exact_near_points(project):
+def test_a_fine_map_is_near_exact_and_exact_near_points(project):
     settings = (
         "reflection_order = 1",
         "spacing = 30",
+        "accuracy = 0.07",
         f"extent = {list(extent(0, 30, 60, 90))}",
         'exposure = "grid"',
     )

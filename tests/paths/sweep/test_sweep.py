@@ -41,7 +41,7 @@ def everywhere(result):
 @pytest.mark.parametrize("ground", [0, 1])
 def test_in_the_open_a_map_is_the_sum_of_point_sources(ground):
     layers, sources = with_roads(scene(), line((-150, 0), (100, 0), (160, 70)))
-    result = map_roads(layers, sources, (-210, 0, 60, 150), spacing=30, default_ground=ground)
+    result = map_roads(layers, sources, (-210, 0, 60, 150), spacing=30, default_ground=ground, accuracy=0.03)
     on_the_road = (0, 0)
     in_line_with_it = (-210, 0)
     for xy in (on_the_road, in_line_with_it, (30, 30), (-60, 150)):
@@ -53,7 +53,9 @@ def test_in_a_town_a_map_is_the_sum_of_point_sources(seed, hills):
     town = random_town(seed, hills=hills)
     screens = scene(screens=[feature(line((-40, -51), (20, -49)), height=3.0)]).screens
     layers, sources = with_roads(replace(town, screens=screens), BENT)
-    result = map_roads(layers, sources, (-20, -20, 20, 20), spacing=20, default_ground=0.5, exposure="grid")
+    result = map_roads(
+        layers, sources, (-20, -20, 20, 20), spacing=20, default_ground=0.5, exposure="grid", accuracy=0.03
+    )
     outdoors = [
         xy for xy in ((-20, -20), (20, 20), (-20, 20), (20, -20)) if np.isfinite(nodes(result, *xy)[0])
     ]
@@ -73,37 +75,32 @@ def test_a_bridge_is_heard_over_a_screen_and_a_covered_road_is_not():
     assert [point.lden, point.lnight] == pytest.approx(summed(layers, (0, 40), 0, 0.5, deck=6), abs=0.05)
 
 
-def test_a_road_cut_up_or_drawn_the_other_way_gives_the_same_map():
-    town = random_town(3)
+def test_a_road_cut_up_or_drawn_the_other_way_gives_the_same_levels():
     corners = shapely.get_coordinates(BENT.segmentize(7))
     pieces = shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1))
     whole, *others = (
-        everywhere(map_roads(*with_roads(town, *lines), (-60, -60, 60, 60), spacing=30, default_ground=1))
+        [point.lden for point in hear_roads(*with_roads(random_town(3), *lines), default_ground=1)]
         for lines in ([BENT], [BENT.reverse()], pieces)
     )
+    assert len(whole) > 3
     for other in others:
         assert other == pytest.approx(whole, abs=0.05)
 
 
 @pytest.mark.parametrize("order", [1, 3])
-def test_the_default_is_near_the_exact_levels(order):
-    houses = [
-        house | {"residential": False, "dwellings": 0, "residents": 0}
-        for house in district(2, 6)["buildings"]
-    ]
-    houses[8]["residential"] = True
+def test_the_default_is_near_a_fine_map(order):
+    """One column of the grid lies on a road's own line."""
+    houses = district(2, 6)["buildings"]
     layers, sources = with_roads(scene(buildings=houses), *STREETS)
-    default, exact = (
-        everywhere(
-            map_roads(
-                layers, sources, (20, 34, 160, 74), {"exact": exact}, spacing=20, reflection_order=order
-            )
-        )
-        for exact in (False, True)
+    default, fine = (
+        everywhere(map_roads(layers, sources, (20, 34, 160, 74), reflection_order=order, accuracy=accuracy))
+        for accuracy in (0.25, 0.05)
     )
-    loud = (exact >= [50, 45]).any(axis=1)
-    assert loud.sum() > 20
-    assert default[loud] == pytest.approx(exact[loud], abs=0.2)
+    errors = (default - fine)[(fine >= [50, 45]).any(axis=1)]
+    assert len(errors) > 100
+    assert np.sqrt(np.mean(errors**2)) < 0.3
+    assert np.abs(errors).max() < 1.5
+    assert abs(errors.mean()) < 0.06
 
 
 def test_between_two_walls_each_order_adds_a_mirror_road():
@@ -145,7 +142,7 @@ def test_max_distance_cuts_a_road_off():
 def test_facades_hear_no_reflection_from_their_own_wall_and_name_their_roads():
     house = scene(buildings=[feature(box(-2, 20, 2, 30), height=9.0)])
     layers, sources = with_roads(house, line((-60, 0), (0, 0)), line((0, 0), (60, 0)))
-    result = map_roads(layers, sources, (-30, 0, 30, 30), spacing=30)
+    result = map_roads(layers, sources, (-30, 0, 30, 30), spacing=30, accuracy=0.03)
     front = result.facades.geometry.y.argmin()
     table = result.contributions
     free_field = summed(with_roads(scene(), line((-60, 0), (60, 0)))[0], (0, 19.9), 0, 2)[0]
@@ -163,9 +160,9 @@ def test_only_the_tiles_that_a_change_reaches_are_calculated_again(tmp_path):
         found = map_roads(layers, sources, (10, 10, 1990, 40), how, letter, spacing=30, max_distance=200)
         return found.statistics["tiles_calculated"], found.statistics["tiles_reused"]
 
-    assert counts() == (2, 0)
-    assert counts(line((0, 0), (50, 0)), letter="A") == (2, 0)
-    assert counts(line((1800, 60), (1900, 90))) == (1, 1)
+    assert counts() == (4, 0)
+    assert counts(line((0, 0), (50, 0)), letter="A") == (4, 0)
+    assert counts(line((1800, 60), (1900, 90))) == (2, 2)
 
 
 def test_a_map_grows_until_its_zones_close():
