@@ -3,6 +3,7 @@
 import json
 
 import geopandas as gpd
+import pypdf
 import pytest
 
 from mapping.noisemap.stored import read_results
@@ -58,6 +59,10 @@ def test_one_run_maps_every_kind_as_points_hears_it(project, capsys):
         for code, grid in read_results(project.parent / "out").noise_map.grids.items()
     }
     assert list(mapped) == ["A2", "A4", "B2", "B4", "G2", "G4"]
+    pages = pypdf.PdfReader(next((project.parent / "out").rglob("*.pdf"))).pages
+    assert "standardusikkerhed på 0,02 dB" in " ".join(
+        " ".join(map(pypdf.PageObject.extract_text, pages)).split()
+    )
     expected = [roads["lden"], roads["lnight"], industry["lden"], industry["lnight"]]
     assert [mapped[code] for code in ("B2", "B4", "G2", "G4")] == pytest.approx(expected, abs=0.1)
     # Both roads share their traffic out alike, so the major one has the same part of each period.

@@ -19,10 +19,6 @@ _CHECKED = (
     "oktavbånd. Eksemplerne og bilaget afgør ikke følgende forhold, hvor programmet bruger sin egen "
     "fortolkning:"
 )
-_SAMPLED = (
-    "svage og fjerne lydveje kan være medregnet ved en vægtet stikprøve (standardfejl højst ca. 0,05 dB fra "
-    "Lden 50 dB)"
-)
 
 
 def _by_period(texts: Iterable[str]) -> str:
@@ -46,7 +42,6 @@ def describe(project: Project, layers: Layers, kinds: Collection[SourceKind]) ->
         ["Luftfugtighed", _by_period(f"{short_number(value)} %" for value in weather.humidity)],
         ["Gunstige forhold", favourable],
         ["Største afstand", f"{short_number(reach)} m" if reach else "ingen fast grænse"],
-        ["Lydveje", _SAMPLED],
     ]
     departures = []
     if INDUSTRY in kinds and not project.map.lateral_paths:

@@ -19,10 +19,6 @@ _CHECKED = (
     "lige vej, er gengivet inden for 0,05 dB. Refleksioner, årsmiddelværdien og skærme i vind er ikke "
     "afprøvet mod tal udefra. Programmet bruger sin egen fortolkning af følgende:"
 )
-_SAMPLED = (
-    "lydveje, kildehøjder, vejrklasser og frekvensbånd er medregnet ved en vægtet stikprøve (standardfejl "
-    "ca. 0,1 dB fra Lden 50 dB)"
-)
 _READINGS = [
     "Vejrklassernes retning er den, lyden kommer fra. En reflekteret lydvej får middelværdien over sine "
     "delstrækninger. Terrænvirkningen er regnet ved 8 °C i alle perioder.",
@@ -59,7 +55,6 @@ def describe(project: Project, layers: Layers, kinds: Collection[SourceKind]) ->
         ["Vejrklasser", weather],
         ["Turbulens og ruhed", "Cv² = 0,12 m^(4/3)/s², CT² = 0,008 K²/m^(2/3), z0 = 0,025 m"],
         ["Største afstand", f"{reach:g} m".replace(".", ",") if reach else "ingen fast grænse"],
-        ["Lydveje", _SAMPLED],
     ]
     readings = [*_READINGS, *[_ROADS] * (ROADS in kinds)]
     if RAILWAYS in kinds:
